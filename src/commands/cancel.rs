@@ -1,0 +1,11 @@
+//! `cellfarm cancel`.
+
+use crate::failure::Failure;
+
+/// Not built yet
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: Args) -> Result<(), Failure> {
+    Err(Failure::failed("not built yet"))
+}
