@@ -1,0 +1,1 @@
+//! Keeps workers running as Slurm jobs.

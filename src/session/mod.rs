@@ -1,0 +1,5 @@
+//! What the commands that start or call a coordinator share.
+
+mod location;
+
+pub use location::{Location, runtime};
