@@ -1,0 +1,1 @@
+//! Reads results, and writes them as tables and files.

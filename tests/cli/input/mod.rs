@@ -1,0 +1,1 @@
+//! Campaign and gains files, the commands that need no store, and reports.

@@ -1,0 +1,7 @@
+//! The real binary, driven as a user would. One test binary links faster than many.
+
+mod farm;
+mod input;
+mod model;
+mod results;
+mod support;

@@ -1,0 +1,1 @@
+//! The store, queries and exports.
