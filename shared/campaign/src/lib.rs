@@ -20,6 +20,7 @@ mod parse;
 mod point;
 mod render;
 pub mod results;
+mod rules;
 mod series;
 mod suggest;
 mod text;

@@ -31,12 +31,11 @@ impl Campaign {
     /// The resolved parameters: [`Self::to_toml`] with every key that is the same at all points written out.
     pub fn parameters(&self) -> String {
         let definition = self.definition();
-        let is_swept = |key: &str| definition.sweep.iter().any(|(swept, _)| swept == key);
         let is_varied = |key: &str| definition.variants.iter().flat_map(|(_, set)| set).any(|(own, _)| own == key);
-        let varies = |key: &&str| is_swept(key) || is_varied(key);
+        let varies = |key: &&str| definition.is_swept(key) || is_varied(key);
         let given = |key: &str| definition.scenario.iter().find(|(own, _)| own == key).map(|(_, value)| value.clone());
         let (first, defaults) = (self.point(0).scenario, cellfarm_radio::Scenario::default());
-        let has_gains = given("gains").is_some() || is_swept("gains");
+        let has_gains = given("gains").is_some() || definition.is_swept("gains");
         let gains_vary = keys::GAINS.iter().any(varies);
         let is_split = given("total_antennas").is_some() || varies(&"total_antennas");
         let resolved = |key: &str| {
@@ -49,7 +48,7 @@ impl Campaign {
                 _ => Some((field.get)(&defaults)),
             }
         };
-        let settings = keys::names().filter(|key| !is_swept(key));
+        let settings = keys::names().filter(|key| !definition.is_swept(key));
         self.render(&settings.filter_map(|key| Some((key.into(), given(key).or_else(|| resolved(key))?))).collect())
     }
 

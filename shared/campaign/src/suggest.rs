@@ -1,5 +1,8 @@
 //! What the user probably meant.
 
+use std::io;
+use std::path::Path;
+
 use crate::keys;
 
 /// The paper's symbols and other common names for the keys, in the form that `simplify` gives.
@@ -73,5 +76,19 @@ pub(crate) fn unknown_scenario_key(word: &str) -> String {
         None => {
             format!("unknown key `{shown}`; the scenario keys are {}", keys::names().collect::<Vec<_>>().join(", "))
         }
+    }
+}
+
+/// The message for a file that cannot be read, with the neighbour that was probably meant.
+pub(crate) fn unreadable(file: &Path, error: &io::Error) -> String {
+    if error.kind() != io::ErrorKind::NotFound {
+        return format!("cannot read {}: {error}", file.display());
+    }
+    let folder = file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let entries = folder.read_dir().into_iter().flatten().flatten().take(1000).filter(|entry| entry.path().is_file());
+    let names: Vec<_> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    match nearest(&file.file_name().unwrap_or_default().to_string_lossy(), names.iter().map(String::as_str)) {
+        Some(name) => format!("there is no file {}; did you mean {name}?", file.display()),
+        None => format!("there is no file {}", file.display()),
     }
 }
