@@ -1,0 +1,133 @@
+//! What can go wrong with a store, in words that tell the user what to do.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use cellfarm_campaign::shell_quote;
+
+/// Why the store could not do something.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// A reader found no store.
+    #[error("there is no store in {0}; name it with --store DIR, or make one with `cellfarm run FILE`")]
+    Missing(PathBuf),
+    /// A coordinator has it open.
+    #[error("the store {folder} is in use by {holder}; use `cellfarm submit`, wait for it, or choose another --store")]
+    InUse {
+        /// The store.
+        folder: PathBuf,
+        /// The coordinator's process and host.
+        holder: String,
+    },
+    /// A reading command has it open, which will pass.
+    #[error("another command is reading the store {0}; try again when it has finished")]
+    Busy(PathBuf),
+    /// A later release wrote it.
+    #[error(
+        "the store {folder} has format {found}, which is newer than this release's format {}; upgrade cellfarm, or \
+         choose another --store",
+        super::FORMAT
+    )]
+    NewerFormat {
+        /// The store.
+        folder: PathBuf,
+        /// Its format.
+        found: u64,
+    },
+    /// Its files are not what was written.
+    #[error(
+        "the store {folder} is damaged: {what}. `cellfarm resume --salvage --store {}` sets the damaged files aside, \
+         keeps what passes its checksums, and recomputes the rest",
+        shell_quote(&folder.to_string_lossy())
+    )]
+    Damaged {
+        /// The store.
+        folder: PathBuf,
+        /// What was found.
+        what: String,
+    },
+    /// There is no room to write.
+    #[error(
+        "the disk is full: cannot write to {path} ({reason}). What was stored is safe; make room, then go on with \
+         `cellfarm resume`"
+    )]
+    Full {
+        /// What was being written.
+        path: PathBuf,
+        /// The system's reason.
+        reason: String,
+    },
+    /// The system refused.
+    #[error("cannot use {path}: {reason}")]
+    Io {
+        /// The file or folder.
+        path: PathBuf,
+        /// The system's reason.
+        reason: String,
+    },
+    /// No campaign has that name.
+    #[error("the store {folder} has no campaign named {name:?}; {advice}")]
+    UnknownCampaign {
+        /// The store.
+        folder: PathBuf,
+        /// What was asked for.
+        name: String,
+        /// The nearest name, or all of them.
+        advice: String,
+    },
+    /// A campaign's file is sound, but the campaign cannot be built from it.
+    #[error("cannot read the stored campaign {name:?}: {reason}")]
+    Campaign {
+        /// Its name.
+        name: String,
+        /// Why not.
+        reason: String,
+    },
+    /// [`super::Store::close`] was called.
+    #[error("the coordinator is stopping, and has closed its store")]
+    Closed,
+}
+
+impl StoreError {
+    /// Whether the user gave a wrong name or folder.
+    pub fn is_bad_input(&self) -> bool {
+        matches!(self, Self::Missing(_) | Self::UnknownCampaign { .. })
+    }
+
+    pub(super) fn io(path: &Path, error: &io::Error) -> Self {
+        let path = path.into();
+        match error.kind() {
+            kind @ (ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge) => {
+                Self::Full { path, reason: kind.to_string() }
+            }
+            _ => Self::Io { path, reason: error.to_string() },
+        }
+    }
+
+    pub(super) fn damaged(folder: &Path, what: impl Display) -> Self {
+        Self::Damaged { folder: folder.into(), what: what.to_string() }
+    }
+
+    pub(super) fn sled(folder: &Path, error: sled::Error) -> Self {
+        match error {
+            sled::Error::Io(error) if matches!(error.kind(), ErrorKind::UnexpectedEof | ErrorKind::NotFound) => {
+                Self::damaged(folder, "part of its database is missing")
+            }
+            sled::Error::Io(error) => Self::io(folder, &error),
+            _ => Self::damaged(folder, "part of its database fails its checksum"),
+        }
+    }
+}
+
+/// Names the path in the error of a file operation.
+pub(super) trait At<T> {
+    fn at(self, path: &Path) -> Result<T, StoreError>;
+}
+
+impl<T> At<T> for io::Result<T> {
+    fn at(self, path: &Path) -> Result<T, StoreError> {
+        self.map_err(|error| StoreError::io(path, &error))
+    }
+}

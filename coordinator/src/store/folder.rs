@@ -1,0 +1,138 @@
+//! The store's folder: its format, and who may use it.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::error::At;
+use super::{Result, StoreError, files};
+
+/// The format that this release writes. It reads this one and all earlier ones.
+pub const FORMAT: u64 = 1;
+
+pub(super) const FORMAT_FILE: &str = "FORMAT";
+const FORMAT_PREFIX: &str = "cellfarm store format ";
+/// Held by a coordinator for as long as it runs, and names it.
+const COORDINATOR_LOCK: &str = "coordinator.lock";
+/// Held by whoever uses the database's files.
+const RESULTS_LOCK: &str = "results.lock";
+
+/// The lock of a process that was just killed takes a moment to go.
+const COORDINATOR_PATIENCE: Duration = Duration::from_millis(1500);
+const READER_PATIENCE: Duration = Duration::from_secs(60);
+
+/// Whether the folder holds a store, which must then be in a known format.
+pub(super) fn has_format(folder: &Path) -> Result<bool> {
+    let Some(bytes) = files::read(&folder.join(FORMAT_FILE))? else { return Ok(false) };
+    let text = String::from_utf8_lossy(&bytes);
+    match text.lines().next().and_then(|line| line.strip_prefix(FORMAT_PREFIX)?.parse().ok()) {
+        Some(1..=FORMAT) => Ok(true),
+        Some(found) if found > FORMAT => Err(StoreError::NewerFormat { folder: folder.into(), found }),
+        _ => Err(StoreError::damaged(folder, "its FORMAT file names no format")),
+    }
+}
+
+pub(super) fn mark_format(folder: &Path) -> Result<()> {
+    if has_format(folder)? {
+        return Ok(());
+    }
+    files::replace(&folder.join(FORMAT_FILE), format!("{FORMAT_PREFIX}{FORMAT}\n").as_bytes())
+}
+
+/// File locks, which end with their process.
+pub(super) struct Locks {
+    _held: Vec<File>,
+}
+
+impl Locks {
+    pub fn for_coordinator(folder: &Path) -> Result<Self> {
+        if let Err(newer @ StoreError::NewerFormat { .. }) = has_format(folder) {
+            return Err(newer);
+        }
+        fs::create_dir_all(folder).at(folder)?;
+        let mut own = open_lock(&folder.join(COORDINATOR_LOCK))?;
+        if !lock_within(&own, COORDINATOR_PATIENCE).at(folder)? {
+            return Err(in_use(folder));
+        }
+        let host = nix::unistd::gethostname().unwrap_or_default();
+        // The name only improves a message, so a full disk is left for a later write to report.
+        let _ = own.set_len(0).and_then(|()| writeln!(own, "process {} on {}", std::process::id(), host.display()));
+        let results = open_lock(&folder.join(RESULTS_LOCK))?;
+        if !lock_within(&results, Duration::from_secs(1)).at(folder)? {
+            tracing::warn!("waiting for a command that is reading {}", folder.display());
+            if !lock_within(&results, READER_PATIENCE).at(folder)? {
+                return Err(StoreError::Busy(folder.into()));
+            }
+        }
+        Ok(Self { _held: vec![results, own] })
+    }
+
+    pub fn for_reader(folder: &Path, exclusive: bool) -> Result<Self> {
+        if !folder.is_dir() || !has_format(folder)? {
+            return Err(StoreError::Missing(folder.into()));
+        }
+        let path = folder.join(RESULTS_LOCK);
+        let results = match File::open(&path) {
+            _ if exclusive => open_lock(&path)?,
+            // A store that was unpacked from an archive may have no lock file.
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Self { _held: Vec::new() }),
+            opened => opened.at(&path)?,
+        };
+        let is_held = |file: File| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock));
+        match if exclusive { results.try_lock() } else { results.try_lock_shared() } {
+            Ok(()) => Ok(Self { _held: vec![results] }),
+            Err(TryLockError::Error(error)) => Err(StoreError::io(&path, &error)),
+            Err(_) if File::open(folder.join(COORDINATOR_LOCK)).is_ok_and(is_held) => Err(in_use(folder)),
+            Err(_) => Err(StoreError::Busy(folder.into())),
+        }
+    }
+}
+
+fn open_lock(path: &Path) -> Result<File> {
+    File::options().read(true).write(true).create(true).truncate(false).open(path).at(path)
+}
+
+/// Whether the exclusive lock was had in time.
+pub(super) fn lock_within(file: &File, patience: Duration) -> std::io::Result<bool> {
+    let start = Instant::now();
+    loop {
+        match file.try_lock() {
+            Ok(()) => return Ok(true),
+            Err(TryLockError::Error(error)) => return Err(error),
+            Err(TryLockError::WouldBlock) if start.elapsed() > patience => return Ok(false),
+            Err(TryLockError::WouldBlock) => std::thread::sleep((start.elapsed() / 4).min(Duration::from_millis(20))),
+        }
+    }
+}
+
+fn in_use(folder: &Path) -> StoreError {
+    let named = fs::read_to_string(folder.join(COORDINATOR_LOCK)).unwrap_or_default();
+    let holder = match named.trim() {
+        "" => "another coordinator".into(),
+        name => format!("another coordinator ({name})"),
+    };
+    StoreError::InUse { folder: folder.into(), holder }
+}
+
+#[cfg(target_os = "linux")]
+pub(super) fn network_warning(folder: &Path) -> Option<String> {
+    let system = match nix::sys::statfs::statfs(folder).ok()?.filesystem_type().0 as u32 {
+        0x6969 => "NFS",
+        0x0bd0_0bd0 => "Lustre",
+        0x4750_4653 => "GPFS",
+        0x1983_0326 => "BeeGFS",
+        0xff53_4d42 | 0xfe53_4d42 => "SMB",
+        _ => return None,
+    };
+    Some(format!(
+        "the store {} is on {system}, where file locks may not reach other machines; never start two coordinators on \
+         it, and read it from other machines with --access",
+        folder.display()
+    ))
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn network_warning(_folder: &Path) -> Option<String> {
+    None
+}
