@@ -1,15 +1,83 @@
-//! The uplink of cell-free massive MIMO with a quantized backhaul, and power control for its energy efficiency.
+//! The uplink of cell-free massive MIMO with a quantized backhaul, and power control for its energy efficiency, after
+//! Bashar et al. (IEEE ICC 2019). There is no I/O and no async here, and every CPU computes the same bits.
+//!
+//! A [`Scenario`] describes a network, a [`Solver`] draws one drop of it, and a [`Scheme`] chooses the powers.
+//!
+//! # Your own gains
+//!
+//! ```
+//! use cellfarm_radio::{Floors, Gains, Outcome, PerUser, Scenario, Scheme, Solver};
+//!
+//! // Linear gains: a row for each of three access points, and a column for each of two users.
+//! let gains = Gains::new(3, 2, vec![4e-10, 2e-12, 3e-11, 5e-11, 1e-12, 8e-10])?;
+//! let mut scenario = Scenario::with_gains(gains);
+//! scenario.antennas = 4;
+//! scenario.pilot_length = 2;
+//! scenario.min_se = Floors::Fixed(PerUser::All(1.0));
+//!
+//! let mut solver = Solver::new();
+//! let mut network = solver.draw(&scenario, 1, 0)?;
+//! let (Outcome::Solved(best), Outcome::Solved(baseline)) =
+//!     (network.solve(Scheme::MaxEe), network.solve(Scheme::EqualPower))
+//! else {
+//!     panic!("these floors can be met");
+//! };
+//! println!("{:.1} Mbit/J at {:?} W", best.ee_mbit_per_j, best.powers_w);
+//! assert!(best.ee_mbit_per_j > 2.0 * baseline.ee_mbit_per_j);
+//! assert_eq!(best.users_under_floor(), 0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Random drops
+//!
+//! ```
+//! use cellfarm_radio::{Outcome, Scenario, Scheme, Solver};
+//!
+//! let (scenario, mut solver, seed) = (Scenario::default(), Solver::new(), 1);
+//! for drop in 0..10 {
+//!     if let Outcome::Solved(allocation) = solver.draw(&scenario, seed, drop)?.solve(Scheme::MaxEe) {
+//!         assert!((7.0..8.5).contains(&allocation.ee_mbit_per_j));
+//!     }
+//! }
+//! # Ok::<(), cellfarm_radio::ScenarioError>(())
+//! ```
 
-mod api;
+#![warn(missing_docs)]
+
+mod balance;
+mod cost;
+mod feasibility;
+mod fingerprint;
 mod gains;
+mod interior;
+mod kernels;
+mod link_level;
+mod matrix;
+mod maximize;
 mod named;
 mod outcome;
+mod pilots;
+mod problem;
+mod programs;
+mod propagation;
+mod quantizer;
+mod random;
 mod scenario;
+mod schemes;
+mod simd;
+mod solver;
+mod uplink;
 mod validate;
 
-pub use api::*;
+pub use fingerprint::fingerprint;
 pub use gains::{Gains, GainsError};
+pub use link_level::MIN_LINK_SAMPLES;
 pub use named::UnknownName;
 pub use outcome::{Allocation, FLOOR_TOLERANCE_BPS_HZ, Outcome, StopReason};
+pub use pilots::PilotRule;
+pub use propagation::{PathLoss, Shadowing};
 pub use scenario::{Bits, Distortion, FixedPower, Floors, MAX_BITS, PerUser, Pilots, Scenario};
+pub use schemes::Scheme;
+pub use simd::{Simd, SimdError};
+pub use solver::{Network, Solver};
 pub use validate::{MAX_ANTENNAS, MAX_APS, MAX_USERS, ScenarioError};

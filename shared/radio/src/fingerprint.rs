@@ -1,0 +1,61 @@
+//! A proof that two builds compute the same bits.
+
+use std::sync::OnceLock;
+
+use crate::{
+    Bits, Distortion, Floors, Outcome, PathLoss, PerUser, PilotRule, Pilots, Scenario, Scheme, Shadowing, Solver,
+};
+
+/// A hash of the results of a few fixed drops, which between them use every scheme and model.
+///
+/// Builds that agree on it compute the same bits. It takes a few milliseconds, once.
+pub fn fingerprint() -> u64 {
+    static FINGERPRINT: OnceLock<u64> = OnceLock::new();
+    *FINGERPRINT.get_or_init(|| Solver::new().fingerprint())
+}
+
+impl Solver {
+    pub(crate) fn fingerprint(&mut self) -> u64 {
+        let small = Scenario { aps: 9, users: 3, pilot_length: 2, side_m: 400.0, ..Scenario::default() };
+        let floors = |se| Floors::Fixed(PerUser::All(se));
+        let exact = Scenario {
+            antennas: 4,
+            users: 10,
+            pilot_length: 4,
+            distortion: Distortion::ExactVariance,
+            pilots: Pilots::Rule(PilotRule::Greedy),
+            path_loss: PathLoss::UrbanMicro,
+            min_se: floors(0.0),
+            ..small.clone()
+        };
+        let correlated = Scenario {
+            bits: Bits::Best,
+            backhaul_mbps: 4.0,
+            shadowing: Shadowing::Correlated,
+            pilots: Pilots::Rule(PilotRule::LeastInterference),
+            min_se: floors(0.5),
+            ..small.clone()
+        };
+        let thin = Scenario { aps: 2, bits: Bits::Unquantized, side_m: 100.0, ..small.clone() };
+        let newton = &[Scheme::MaxEe, Scheme::MinPower][..];
+
+        // FNV-1a, a word at a time, with a rotation so that high bits reach the low ones.
+        let mut hash = 0xcbf2_9ce4_8422_2325_u64;
+        let mut add = |value: f64| hash = (hash ^ value.to_bits()).wrapping_mul(0x0100_0000_01b3).rotate_left(23);
+        for (scenario, schemes) in [(&small, Scheme::ALL), (&exact, newton), (&correlated, newton), (&thin, newton)] {
+            let Ok(mut network) = self.draw(scenario, 2019, 0) else { continue };
+            for scheme in schemes {
+                match network.solve(*scheme) {
+                    Outcome::Solved(allocation) => {
+                        let measured = network.link_se_bps_hz(&allocation, 10);
+                        let values = allocation.powers_w.iter().chain(&allocation.se_bps_hz).chain(&measured);
+                        values.chain([&allocation.ee_mbit_per_j]).for_each(|value| add(*value));
+                    }
+                    Outcome::Infeasible => add(-1.0),
+                    Outcome::OverCapacity | Outcome::Failed(_) => add(-2.0),
+                }
+            }
+        }
+        hash
+    }
+}

@@ -1,0 +1,9 @@
+//! A local maximum of the energy efficiency under the floors, by Newton's method.
+
+use super::{PLAIN, Powers, Problem, Traits, Unsolved};
+
+pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 8.0, ..PLAIN };
+
+pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
+    problem.maximize(problem.economy.price)
+}
