@@ -1,11 +1,30 @@
 //! `cellfarm query`.
 
 use crate::failure::Failure;
+use crate::output::Format;
+use crate::results::{self, Selection};
 
-/// Not built yet
+/// Print a campaign's means and 95% intervals, also while it runs
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  cellfarm query quickstart --where scheme=max-ee --best bits")]
+pub struct Args {
+    #[command(flatten)]
+    selection: Selection,
+    /// Keep only the value of this swept key (or variant, or scheme) with the highest mean EE, and test its lead
+    #[arg(long, value_name = "KEY")]
+    best: Option<String>,
+    /// How to print the rows
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
 
-pub fn run(_args: Args) -> Result<(), Failure> {
-    Err(Failure::failed("not built yet"))
+pub fn run(args: Args) -> Result<(), Failure> {
+    let (reader, rows) = args.selection.open()?;
+    let table = match &args.best {
+        Some(key) => results::best_table(&reader, &rows, key)?,
+        None => results::summary_table(reader.campaign(), &rows),
+    };
+    // A pager must not keep the store from others.
+    drop(reader);
+    results::print_summaries(table, args.format)
 }

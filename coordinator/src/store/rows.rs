@@ -1,7 +1,7 @@
 //! What the stored results mean for a campaign: how many drops each point needs, and what they add up to.
 
 use cellfarm_campaign::results::{Estimate, Fault, Row, RowStatus, SeDistribution, Summary};
-use cellfarm_campaign::{Campaign, Point};
+use cellfarm_campaign::{Campaign, Point, SeriesKey};
 use cellfarm_radio::Scheme;
 
 use super::frame::Series;
@@ -92,17 +92,16 @@ impl Store {
         Ok(self.0.shared.tally(Sum { series, other, drops })?.distribution())
     }
 
-    /// The mean of the EE at `point` less that at `rival`, over the drops below `drops` that both solved.
+    /// The mean of the EE in `series` less that in `rival`, over the drops below `drops` that both solved.
     pub fn lead_mbit_per_j(
         &self,
-        point: &Point,
-        rival: &Point,
-        scheme: Scheme,
+        series: SeriesKey,
+        rival: SeriesKey,
         fingerprint: u64,
         drops: u64,
     ) -> Result<Option<Estimate>> {
-        let series = Series { key: point.series_key(scheme), fingerprint };
-        Ok(self.0.shared.totals(Sum { series, other: Some(rival.series_key(scheme)), drops })?.lead_mbit_per_j())
+        let series = Series { key: series, fingerprint };
+        Ok(self.0.shared.totals(Sum { series, other: Some(rival), drops })?.lead_mbit_per_j())
     }
 }
 

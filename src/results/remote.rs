@@ -1,0 +1,143 @@
+//! The client of a coordinator's `Results` service.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use cellfarm_campaign::results::{Batch, Estimate, Row, SeDistribution};
+use cellfarm_campaign::{Campaign, Definition, decode_gains};
+use cellfarm_coordinator::query::{estimate_from_wire, row_from_wire};
+use cellfarm_proto::Connection;
+use cellfarm_proto::v1::compare_request::Pair;
+use cellfarm_proto::v1::describe_reply::{Header, Part};
+use cellfarm_proto::v1::results_client::ResultsClient;
+use cellfarm_proto::v1::{CompareRequest, DescribeRequest, ReadRowRequest, ResultsRef, RowRef, SummarizeRequest};
+use tokio::runtime::Runtime;
+use tonic::{Code, Response, Status, Streaming};
+
+use crate::failure::Failure;
+
+const PAIRS_PER_CALL: usize = 10_000;
+
+pub(super) struct Remote {
+    client: ResultsClient<Connection>,
+    name: String,
+    header: Header,
+    runtime: Runtime,
+}
+
+fn failure(status: Status) -> Failure {
+    let message = cellfarm_proto::describe(&status);
+    if status.code() == Code::NotFound { Failure::BadInput(message) } else { Failure::Failed(message) }
+}
+
+fn row_ref(row: &Row) -> Option<RowRef> {
+    Some(RowRef { point: row.point as u32, scheme: row.scheme.name().into() })
+}
+
+impl Remote {
+    pub fn open(runtime: Runtime, connection: Connection, name: &str) -> Result<(Self, Campaign), Failure> {
+        let client = ResultsClient::new(connection);
+        let mut remote = Self { client, name: name.into(), header: Header::default(), runtime };
+        let (mut header, mut json, mut encoded) = (Header::default(), Vec::new(), HashMap::<_, Vec<u8>>::new());
+        remote.call(remote.client.clone().describe(DescribeRequest { campaign: name.into() }), |reply| {
+            match reply.part {
+                Some(Part::Header(first)) => header = first,
+                Some(Part::Definition(part)) => json.extend(part),
+                Some(Part::Gains(part)) => encoded.entry(part.id).or_default().extend(part.data),
+                None => {}
+            }
+            Ok(())
+        })?;
+        remote.header = header;
+        let decode =
+            |(id, bytes): (String, Vec<u8>)| Ok((id, Arc::new(decode_gains(&bytes).map_err(Failure::failed)?)));
+        let gains: HashMap<_, _> = encoded.into_iter().map(decode).collect::<Result<_, Failure>>()?;
+        let definition = Definition::from_json(&json).map_err(Failure::failed)?;
+        let campaign = Campaign::from_definition(definition, |id| gains.get(&id.to_string()).cloned());
+        Ok((remote, campaign.map_err(Failure::failed)?))
+    }
+
+    pub fn last_fingerprint(&self) -> u64 {
+        self.header.fingerprint
+    }
+
+    pub fn fingerprints(&self) -> Vec<u64> {
+        [&self.header.earlier_fingerprints[..], &[self.header.fingerprint]].concat()
+    }
+
+    /// Hands over each reply. The runtime has its own thread, so the connection lives while `visit` works.
+    fn call<T>(
+        &self,
+        call: impl Future<Output = Result<Response<Streaming<T>>, Status>>,
+        mut visit: impl FnMut(T) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let mut replies = self.runtime.block_on(call).map_err(failure)?.into_inner();
+        while let Some(reply) = self.runtime.block_on(replies.message()).map_err(failure)? {
+            visit(reply)?;
+        }
+        Ok(())
+    }
+
+    fn results(&self, fingerprint: u64) -> Option<ResultsRef> {
+        let revision = Some(self.header.revision);
+        Some(ResultsRef { campaign: self.name.clone(), fingerprint: Some(fingerprint), revision })
+    }
+
+    fn read_row(&self, fingerprint: u64, row: &Row) -> ReadRowRequest {
+        ReadRowRequest { results: self.results(fingerprint), row: row_ref(row), drops: row.wanted_drops }
+    }
+
+    pub fn rows(&self, fingerprint: u64, points: &[usize], point_count: usize) -> Result<Vec<Row>, Failure> {
+        let points = points.iter().map(|point| *point as u32).collect();
+        let mut rows = Vec::new();
+        self.call(
+            self.client.clone().summarize(SummarizeRequest { results: self.results(fingerprint), points }),
+            |reply| {
+                for row in &reply.rows {
+                    let unknown =
+                        || Failure::failed("the coordinator sent a row that this release cannot read; upgrade it");
+                    rows.push(row_from_wire(row).filter(|row| row.point < point_count).ok_or_else(unknown)?);
+                }
+                Ok(())
+            },
+        )?;
+        Ok(rows)
+    }
+
+    pub fn batches(
+        &self,
+        fingerprint: u64,
+        row: &Row,
+        mut visit: impl FnMut(Batch) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.call(self.client.clone().read_records(self.read_row(fingerprint, row)), |reply| {
+            reply.batches.iter().try_for_each(|bytes| visit(Batch::decode(bytes).map_err(Failure::failed)?))
+        })
+    }
+
+    pub fn se_distribution(&self, fingerprint: u64, row: &Row) -> Result<SeDistribution, Failure> {
+        let mut counts = Vec::new();
+        self.call(self.client.clone().read_distribution(self.read_row(fingerprint, row)), |reply| {
+            counts.extend(reply.se_bps_hz.into_iter().zip(reply.users));
+            Ok(())
+        })?;
+        Ok(counts.into_iter().collect())
+    }
+
+    pub fn leads(&self, fingerprint: u64, pairs: &[(&Row, &Row)]) -> Result<Vec<Option<Estimate>>, Failure> {
+        let pair = |(row, rival): &(&Row, &Row)| Pair {
+            row: row_ref(row),
+            rival: row_ref(rival),
+            drops: row.wanted_drops.min(rival.wanted_drops),
+        };
+        let mut leads = Vec::new();
+        for some in pairs.chunks(PAIRS_PER_CALL) {
+            let request = CompareRequest { results: self.results(fingerprint), pairs: some.iter().map(pair).collect() };
+            self.call(self.client.clone().compare(request), |reply| {
+                leads.push(reply.lead_mbit_per_j.map(estimate_from_wire));
+                Ok(())
+            })?;
+        }
+        Ok(leads)
+    }
+}
