@@ -6,6 +6,7 @@ mod output;
 mod report;
 mod results;
 mod session;
+mod slurm;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -1,5 +1,21 @@
 //! The coordinator of cellfarm: it decides which drops to compute, hands them to workers, and keeps the results.
 
+mod address;
+mod error;
+mod farm;
+mod keys;
+mod ledger;
+mod meter;
 pub mod query;
+mod server;
+mod service;
 pub mod slurm;
 pub mod store;
+mod ticket;
+
+pub use address::advertised;
+pub use error::Error;
+pub use farm::{stored_statuses, too_large};
+pub use keys::{KEYS_FILE, Keys};
+pub use server::{Coordinator, Options};
+pub use service::gains_chunks;

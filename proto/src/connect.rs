@@ -44,7 +44,9 @@ pub enum ConnectError {
     #[error("the {0} for the coordinator is malformed; copy the access file again, and give addresses as HOST:PORT")]
     Malformed(&'static str),
     /// Someone else answers at that address.
-    #[error("the certificate at {0} is not the one in the access file; copy the file again from the coordinator's store")]
+    #[error(
+        "the certificate at {0} is not the one in the access file; copy the file again from the coordinator's store"
+    )]
     Certificate(String),
     /// Nobody answers, which may pass.
     #[error("cannot reach the coordinator at {address}: {reason}")]

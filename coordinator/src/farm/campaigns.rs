@@ -1,0 +1,215 @@
+//! A campaign's way through the farm: admission, the stages of `precision`, and its end.
+
+use std::sync::{Arc, MutexGuard, PoisonError};
+
+use cellfarm_campaign::results::Batch;
+use cellfarm_campaign::{Campaign, Point, SeriesKey};
+use cellfarm_proto::v1::{CampaignStatus, RunState, Submitted};
+
+use super::{Farm, Run, State, status};
+use crate::ledger::{CampaignId, DEATHS, Demand, Ending, Progress, Ranges, Work};
+use crate::meter::Meter;
+use crate::store::{CampaignState, StoreError};
+
+/// The results of one task stay below this, which is well within what gRPC takes in one message.
+const MAX_RESULT_BYTES: usize = 1 << 20;
+/// Points enter the ledger in groups, so that work starts at once and the lock is never held for long.
+const POINTS_AT_ONCE: usize = 64;
+
+/// A point, and what the store has of it.
+struct Surveyed {
+    demand: Demand,
+    series: Vec<(SeriesKey, Ranges, f64)>,
+}
+
+impl Farm {
+    /// Saves a campaign and starts it, in place of any of that name. It blocks.
+    pub fn submit(self: &Arc<Self>, campaign: Campaign) -> Result<Submitted, StoreError> {
+        let _books = self.books();
+        let name = campaign.name().to_owned();
+        let mut notices = Vec::new();
+        if self.is_stored_by_another_release(&campaign)? {
+            notices.push(format!(
+                "the stored results of `{name}` are from a release whose last digits differ; they are kept, and this one computes its own"
+            ));
+        }
+        if self.store.save_campaign(&campaign, self.fingerprint)? {
+            notices.push(format!("replaced the definition of `{name}`; every stored result is kept"));
+        }
+        let id = self.update(|state, now| {
+            match state.find(&name) {
+                Some((_, run)) if run.ending.is_none() && run.campaign.definition() == campaign.definition() => {
+                    return None;
+                }
+                Some((earlier, _)) => _ = (state.runs.remove(&earlier), state.ledger.cancel(earlier)),
+                None => {}
+            }
+            let id = CampaignId(state.next_id());
+            let (drops, cost) = (Meter::new(now), Meter::new(now));
+            state.resting.remove(&name);
+            state.runs.insert(id, Run { campaign: campaign.clone(), ending: None, problems: Vec::new(), drops, cost });
+            state.ledger.add_campaign(id);
+            Some(id)
+        });
+        match id {
+            Some(id) => {
+                tracing::info!(campaign = name, points = campaign.point_count(), "started");
+                self.in_background(move |farm| farm.load_points(id, &campaign));
+            }
+            None => notices.push(format!("`{name}` is already running")),
+        }
+        Ok(Submitted { name, notices })
+    }
+
+    /// Stops a campaign, and returns its status if it is known. It blocks.
+    pub fn cancel(self: &Arc<Self>, name: &str) -> Result<Option<CampaignStatus>, StoreError> {
+        let books = self.books();
+        let cancelled = self.update(|state, _| {
+            let (id, _) = state.find(name)?;
+            let progress = state.ledger.cancel(id)?;
+            state.runs.get_mut(&id)?.ending = Some(progress);
+            Some(id)
+        });
+        if let Some(id) = cancelled {
+            self.conclude(id, RunState::Cancelled, &books)?;
+        }
+        drop(books);
+        self.status_of(name)
+    }
+
+    fn books(&self) -> MutexGuard<'_, ()> {
+        self.bookkeeping.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn is_stored_by_another_release(&self, campaign: &Campaign) -> Result<bool, StoreError> {
+        let point = campaign.points().find(|point| !point.scenario.over_capacity());
+        let Some(key) = point.map(|point| point.series_key(campaign.schemes()[0])) else { return Ok(false) };
+        let found = self.store.fingerprints(key)?;
+        Ok(!found.is_empty() && !found.contains(&self.fingerprint))
+    }
+
+    fn load_points(self: &Arc<Self>, id: CampaignId, campaign: &Campaign) -> Result<(), StoreError> {
+        let mut points = campaign.points().filter(|point| !point.scenario.over_capacity());
+        loop {
+            let group = points.by_ref().take(POINTS_AT_ONCE).map(|point| self.survey(campaign, &point));
+            let group = group.collect::<Result<Vec<_>, _>>()?;
+            let is_last = group.len() < POINTS_AT_ONCE;
+            let wanted = self.update(|state, _| {
+                if state.closed || state.ledger.progress(id).is_none() {
+                    return false;
+                }
+                for Surveyed { mut demand, series } in group {
+                    for (key, stored, cost_s) in series {
+                        demand.series.push((
+                            *state.series.entry(key).or_insert_with(|| state.ledger.add_series(stored)),
+                            cost_s,
+                        ));
+                    }
+                    state.ledger.add_point(id, demand);
+                }
+                if is_last {
+                    state.ledger.seal(id);
+                }
+                true
+            });
+            if is_last || !wanted {
+                return Ok(());
+            }
+        }
+    }
+
+    fn survey(&self, campaign: &Campaign, point: &Point) -> Result<Surveyed, StoreError> {
+        let mut series = Vec::new();
+        for &scheme in campaign.schemes() {
+            let key = point.series_key(scheme);
+            let stored: Ranges = self.store.stored(key, self.fingerprint)?.into_iter().collect();
+            series.push((key, stored, point.scenario.cost_s(scheme, campaign.link_level_samples()).max(1e-7)));
+        }
+        let drops = match campaign.precision() {
+            Some(_) => self.store.drops_needed(campaign, point, self.fingerprint)?,
+            None => campaign.drops(),
+        };
+        let demand = Demand {
+            index: point.index,
+            drops,
+            staged: drops < campaign.drops() && series.iter().any(|(_, stored, _)| stored.lacking(0..drops) > 0),
+            memory_bytes: point.scenario.memory_bytes(),
+            max_task_drops: (MAX_RESULT_BYTES / (series.len() * Batch::max_record_bytes(point.scenario.users))) as u64,
+            series: Vec::with_capacity(series.len()),
+        };
+        Ok(Surveyed { demand, series })
+    }
+
+    pub(super) fn judge(self: &Arc<Self>, state: &State, id: CampaignId, point: usize, index: usize, drops: u64) {
+        let Some(campaign) = state.runs.get(&id).map(|run| run.campaign.clone()) else { return };
+        self.in_background(move |farm| {
+            let needed = match drops < campaign.drops() {
+                true => farm.store.drops_needed(&campaign, &campaign.point(index), farm.fingerprint)?,
+                false => drops,
+            };
+            farm.update(|state, _| state.ledger.judged(id, point, needed));
+            Ok(())
+        });
+    }
+
+    pub(super) fn end(self: &Arc<Self>, state: &mut State, id: CampaignId, ending: Ending, progress: Progress) {
+        let Some(run) = state.runs.get_mut(&id) else { return };
+        run.ending = Some(progress);
+        if let Ending::TooLarge { index, needed_bytes, largest_bytes } = ending {
+            let point = run.campaign.point(index);
+            run.problems.push(status::too_large(&run.campaign, &point, needed_bytes, largest_bytes));
+        }
+        let verdict = if ending == Ending::Complete { RunState::Done } else { RunState::Failed };
+        self.in_background(move |farm| farm.conclude(id, verdict, &farm.books()));
+    }
+
+    /// Puts a campaign's results and then its end on disk, and only then announces it.
+    fn conclude(&self, id: CampaignId, verdict: RunState, _books: &MutexGuard<'_, ()>) -> Result<(), StoreError> {
+        let Some(campaign) = self.lock().runs.get(&id).map(|run| run.campaign.clone()) else { return Ok(()) };
+        self.store.flush()?;
+        let stored_state = match verdict {
+            RunState::Done => CampaignState::Done,
+            RunState::Cancelled => CampaignState::Cancelled,
+            _ => CampaignState::Failed,
+        };
+        self.store.set_state(campaign.name(), stored_state)?;
+        let (failed, replays) = match verdict {
+            RunState::Cancelled => (0, Vec::new()),
+            _ => status::failed_drops(&self.store, &campaign, self.fingerprint)?,
+        };
+
+        let mut state = self.lock();
+        let Some(mut status) = state.running_status(id) else { return Ok(()) };
+        status.problems.extend(replays);
+        let status = CampaignStatus { state: verdict.into(), failed, rate_per_s: None, time_left_s: None, ..status };
+        tracing::info!(campaign = status.name, state = ?verdict, status.done, status.total, failed, "ended");
+        status.problems.iter().for_each(|problem| tracing::info!(campaign = status.name, "{problem}"));
+        state.runs.remove(&id);
+        state.resting.insert(status.name.clone(), status);
+        self.ended.send_replace(());
+        Ok(())
+    }
+}
+
+impl State {
+    pub(super) fn find(&self, name: &str) -> Option<(CampaignId, &Run)> {
+        self.runs.iter().find(|(_, run)| run.campaign.name() == name).map(|(id, run)| (*id, run))
+    }
+
+    pub(super) fn set_aside(&mut self, work: &Work) {
+        let Some(Run { campaign, problems, .. }) = self.runs.get_mut(&work.campaign) else { return };
+        let point = campaign.point(work.index);
+        let schemes: Vec<_> = work.series.iter().map(|(scheme, _)| campaign.schemes()[*scheme]).collect();
+        let problem = format!(
+            "set aside drops {} to {} ({}) of {}, because {DEATHS} workers died computing them, perhaps for lack of memory. \
+             `cellfarm resume` tries them again. To replay the first:\n  {}",
+            work.drops.start,
+            work.drops.end - 1,
+            schemes.iter().map(|scheme| scheme.name()).collect::<Vec<_>>().join(", "),
+            status::place(campaign, &point),
+            campaign.solve_command(&point, schemes[0], work.drops.start),
+        );
+        tracing::info!(campaign = campaign.name(), first_drop = work.drops.start, "set a task aside");
+        problems.push(problem);
+    }
+}

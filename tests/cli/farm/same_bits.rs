@@ -1,0 +1,132 @@
+//! The same bits, however a campaign ran.
+
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+use cellfarm_radio::{Scheme, Simd};
+use rand::{Rng, SeedableRng};
+
+use super::harness::{LONG, LONG_TOTAL, Process, UNDISTURBED, bytes_of, counts};
+use crate::support::{Output, Sandbox, parse_csv};
+
+const VARIANTS: &str = r#"
+[[variant]]
+name = "plain"
+
+[[variant]]
+name = "random"
+pilots = "random"
+path_loss = "urban-micro"
+min_se = 0.05
+
+[[variant]]
+name = "greedy"
+pilots = "greedy"
+shadowing = "correlated"
+distortion = "exact-variance"
+
+[[variant]]
+name = "least"
+pilots = "least-interference"
+antennas = 2
+min_se = 0
+"#;
+
+/// Every feature that touches a result, on tiny networks.
+fn everything(drops: u64, schemes: &[&str], bits: &str) -> String {
+    let scenario = "aps = 9\nusers = 3\npilot_length = 2\nside_m = 200\nbackhaul_mbps = 4";
+    format!(
+        "drops = {drops}\nschemes = {schemes:?}\nlink_level_samples = 20\n[scenario]\n{scenario}\n[sweep]\nbits = {bits}\n{VARIANTS}"
+    )
+}
+
+/// Of these, 4 bits are over capacity.
+const BITS: &str = r#"[2, "best", "unquantized", 4]"#;
+const DROPS: u64 = 6;
+const PER_DROP: u64 = 4 * 3 * Scheme::ALL.len() as u64;
+
+fn run_everything(sandbox: &Sandbox, threads: &str, simd: Option<Simd>) -> Output {
+    sandbox.write("all.toml", everything(DROPS, Scheme::NAMES, BITS));
+    let mut command = sandbox.command(&["run", "all.toml", "--threads", threads]);
+    let output: Output = command.envs(simd.map(|simd| ("CELLFARM_SIMD", simd.name()))).output().unwrap().into();
+    assert_eq!(output.code, Some(0), "{}", output.stderr);
+    output
+}
+
+static EVERYTHING: LazyLock<String> = LazyLock::new(|| {
+    let sandbox = Sandbox::new();
+    assert_eq!(counts(&run_everything(&sandbox, "1", None)), (DROPS * PER_DROP, 0));
+    bytes_of(&sandbox, "all")
+});
+
+#[test]
+fn on_two_threads_and_on_each_simd_path() {
+    assert!(EVERYTHING.contains("over-capacity") && EVERYTHING.contains(",ok,"));
+    for &simd in Simd::ALL.iter().filter(|simd| simd.is_available()) {
+        let sandbox = Sandbox::new();
+        run_everything(&sandbox, "2", Some(simd));
+        assert_eq!(bytes_of(&sandbox, "all"), *EVERYTHING, "{simd}");
+    }
+}
+
+#[test]
+fn when_grown_from_fewer_drops_schemes_and_values() {
+    let sandbox = Sandbox::new();
+    sandbox.write("all.toml", everything(4, &["equal-power", "max-ee"], r#"["best"]"#));
+    assert_eq!(counts(&sandbox.ok(&["run", "all.toml"])), (4 * 2 * 4, 0));
+    let grown = run_everything(&sandbox, "2", None);
+    assert!(grown.stderr.contains("replaced the definition of `all`"), "{}", grown.stderr);
+    assert_eq!(counts(&grown), (DROPS * PER_DROP - 32, 32));
+    assert_eq!(bytes_of(&sandbox, "all"), *EVERYTHING);
+    assert_eq!(counts(&run_everything(&sandbox, "1", None)), (0, DROPS * PER_DROP));
+}
+
+#[test]
+fn after_kills_at_twenty_random_moments() {
+    let expected = &*UNDISTURBED;
+    let sandbox = Sandbox::new();
+    sandbox.write("long.toml", LONG);
+    sandbox.write("one.toml", "drops = 1");
+    let started = Instant::now();
+    sandbox.ok(&["run", "one.toml", "--store", "other"]);
+    let start_up = started.elapsed();
+
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(9);
+    for kill in 0..20 {
+        let _run = Process::start(&sandbox, &["run", "long.toml", "--threads", "1"]);
+        // The first kills fall ever later into the making of the store, and the rest anywhere.
+        let latest = if kill < 10 { start_up * (kill + 1) / 10 } else { start_up + Duration::from_millis(400) };
+        std::thread::sleep(latest.mul_f64(rng.random()));
+    }
+    let (computed, reused) = counts(&sandbox.ok(&["run", "long.toml"]));
+    assert_eq!(computed + reused, LONG_TOTAL);
+    assert!(bytes_of(&sandbox, "long") == *expected);
+}
+
+#[test]
+fn under_precision_whatever_the_store_held() {
+    let campaign =
+        |head: &str| format!("{head}\n[scenario]\naps = 12\nusers = 4\n[sweep]\nside_m = [100, 400, 1500]\n");
+    let run = |threads, earlier: Option<&str>| {
+        let sandbox = Sandbox::new();
+        if let Some(head) = earlier {
+            sandbox.write("earlier.toml", campaign(head));
+            sandbox.ok(&["run", "earlier.toml"]);
+        }
+        sandbox.write("precise.toml", campaign("drops = 1500\nprecision = 0.03"));
+        let output = sandbox.ok(&["run", "precise.toml", "--threads", threads, "--format", "csv"]);
+        let drops: Vec<u64> = parse_csv(&output.stdout).iter().map(|row| row["drops"].parse().unwrap()).collect();
+        let (computed, reused) = counts(&output);
+        assert_eq!(computed + reused, drops.iter().sum::<u64>());
+        (bytes_of(&sandbox, "precise"), drops, computed, reused)
+    };
+    let (bytes, drops, _, reused) = run("1", None);
+    assert_eq!(reused, 0);
+    assert!(drops.iter().all(|drops| *drops == 1500 || (*drops >= 64 && drops.is_power_of_two())), "{drops:?}");
+    assert!(drops.iter().min() < drops.iter().max(), "the points should stop at different stages: {drops:?}");
+    assert!(run("2", None).0 == bytes);
+    assert!(run("2", Some("drops = 100\nschemes = [\"max-ee\"]")).0 == bytes);
+    let (from_more, _, computed, _) = run("2", Some("drops = 2000"));
+    assert!(from_more == bytes);
+    assert_eq!(computed, 0);
+}
