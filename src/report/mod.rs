@@ -1,1 +1,141 @@
-//! The HTML report and its plots.
+//! The HTML report: which figures a campaign gets, and the files that hold them.
+
+mod closeups;
+mod findings;
+mod grid;
+mod labels;
+mod layout;
+mod markup;
+mod metric;
+mod page;
+mod plot;
+mod sweeps;
+
+use std::io;
+use std::path::Path;
+
+use cellfarm_campaign::Campaign;
+use cellfarm_campaign::results::{Row, SeDistribution};
+use cellfarm_radio::{Bits, Scheme};
+use findings::RunnerUp;
+use grid::Grid;
+use sweeps::Sweep;
+
+use crate::failure::Failure;
+use crate::output::Table;
+use crate::results::{Reader, summary_table};
+
+pub const PAGE_FILE: &str = "index.html";
+const SUMMARY_FILE: &str = "summary.csv";
+const PARAMETERS_FILE: &str = "parameters.toml";
+
+struct Figure {
+    /// The stem of its files. It is made of key names, and never of users' text.
+    name: String,
+    title: String,
+    caption: String,
+    svg: String,
+    data: Table,
+}
+
+struct Section {
+    heading: String,
+    figures: Vec<Figure>,
+}
+
+/// All that a report needs from the store.
+pub struct Report {
+    campaign: Campaign,
+    rows: Vec<Row>,
+    /// The row with the highest mean energy efficiency.
+    best: Option<usize>,
+    runner_up: Option<RunnerUp>,
+    /// For each scheme at the best point.
+    distributions: Vec<SeDistribution>,
+}
+
+impl Report {
+    pub fn read(reader: &Reader) -> Result<Self, Failure> {
+        let (campaign, rows) = (reader.campaign().clone(), reader.rows()?);
+        if rows.len() != campaign.point_count() * campaign.schemes().len() {
+            return Err(Failure::failed("the campaign changed while it was read; try again"));
+        }
+        let grid = Grid::new(&campaign, &rows);
+        let best = grid.best(0..rows.len());
+        let (mut runner_up, mut distributions) = (None, Vec::new());
+        if let Some(best) = best {
+            let rivals = (0..rows.len()).filter(|row| *row != best && rows[*row].scheme == rows[best].scheme);
+            if let Some(row) = grid.best(rivals) {
+                let lead = reader.leads_mbit_per_j(&[(&rows[best], &rows[row])])?.pop().flatten();
+                runner_up = Some(RunnerUp { row, lead });
+            }
+            for step in 0..grid.schemes.len() {
+                distributions.push(reader.se_distribution(&rows[grid.schemes.moved(best, step)])?);
+            }
+        }
+        Ok(Self { campaign, rows, best, runner_up, distributions })
+    }
+
+    /// Writes every file, the page last, and returns the number of plots.
+    pub fn write(&self, folder: &Path) -> io::Result<usize> {
+        let grid = Grid::new(&self.campaign, &self.rows);
+        let (sections, summary) = (self.sections(&grid), summary_table(&self.campaign, &self.rows));
+        let write_csv = |name: &str, table: &Table| table.write_csv(&mut std::fs::File::create(folder.join(name))?);
+        std::fs::create_dir_all(folder)?;
+        let figures = sections.iter().flat_map(|section| &section.figures);
+        for figure in figures.clone() {
+            std::fs::write(folder.join(format!("{}.svg", figure.name)), &figure.svg)?;
+            write_csv(&format!("{}.csv", figure.name), &figure.data)?;
+        }
+        write_csv(SUMMARY_FILE, &summary)?;
+        std::fs::write(folder.join(PARAMETERS_FILE), self.campaign.parameters())?;
+        let findings = findings::find(&grid, self.best, self.runner_up.as_ref());
+        std::fs::write(folder.join(PAGE_FILE), page::render(&self.campaign, &findings, &sections, &summary))?;
+        Ok(figures.count())
+    }
+
+    fn sections(&self, grid: &Grid) -> Vec<Section> {
+        let mut sections = Vec::new();
+        let mut add = |heading: &str, figures: Vec<Option<Figure>>| {
+            let figures: Vec<_> = figures.into_iter().flatten().collect();
+            sections.extend((!figures.is_empty()).then(|| Section { heading: heading.into(), figures }));
+        };
+        let axes = grid.by_length();
+        let along = |axis: usize, anchor| Sweep { grid, x: axes[axis], anchor };
+        let main = along(0, self.best.unwrap_or(0));
+        let schemes = main.all_schemes();
+        if let Some(best) = self.best {
+            for (index, axis) in axes.iter().enumerate() {
+                let means = [&metric::EE, &metric::SUM_SE, &metric::POWER];
+                let mut figures: Vec<_> = means.map(|metric| along(index, best).figure(metric, &schemes)).into();
+                figures.extend(if index == 0 { self.extras(&main) } else { Vec::new() });
+                add(&format!("Against {}", axis.words()), figures);
+            }
+            let pairs = [(0, 1), (0, 2), (1, 2)].into_iter().filter(|(_, y)| *y < axes.len());
+            add("Two keys at once", pairs.map(|(x, y)| along(x, best).heat_map(axes[y])).collect());
+            let by_key = grid.axes.first().and_then(|_| closeups::watts(grid, best, main.x));
+            let by_scheme = (by_key.is_none() || schemes.len() > 1).then(|| closeups::watts(grid, best, &grid.schemes));
+            add("Rates", vec![closeups::user_se(grid, best, &self.distributions), main.trade_off()]);
+            add("Watts", vec![by_key, by_scheme.flatten()]);
+        }
+        let shares = (0..self.rows.len()).filter_map(|row| Some((row, grid.feasible_share(row)?)));
+        if let Some((worst, _)) = shares.filter(|(_, share)| *share < 1.0).min_by(|a, b| a.1.total_cmp(&b.1)) {
+            add("Feasibility", (0..axes.len()).map(|x| along(x, worst).figure(&metric::FEASIBLE, &schemes)).collect());
+        }
+        add("Convergence", vec![self.best.and_then(|best| closeups::convergence(grid, best))]);
+        let link = vec![main.formula_and_simulation(), main.figure(&metric::FORMULA_ERROR, &schemes)];
+        add("Formula against simulation", link);
+        sections
+    }
+
+    /// What only the longest axis gets: the gain over equal power, and the bits that were chosen.
+    fn extras(&self, main: &Sweep) -> Vec<Option<Figure>> {
+        let mut rivals = main.all_schemes();
+        rivals.retain(|step| self.campaign.schemes()[*step] != Scheme::EqualPower);
+        let chooses_bits = self.campaign.points().any(|point| point.scenario.bits == Bits::Best);
+        vec![
+            (!rivals.is_empty()).then(|| main.figure(&metric::GAIN, &rivals)).flatten(),
+            chooses_bits.then(|| main.figure(&metric::USED_BITS, &main.all_schemes())).flatten(),
+        ]
+    }
+}
