@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use cellfarm_campaign::Campaign;
+use cellfarm_worker::{available_memory_bytes, available_threads};
 use indicatif::{DecimalBytes, HumanCount, HumanDuration};
 
 use crate::failure::Failure;
@@ -36,8 +37,15 @@ struct Estimate {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let campaign = output::load_campaign(&args.file)?;
-    require_memory(&campaign)?;
     let (mut points, estimate) = survey(&campaign);
+    if estimate.memory_bytes > available_memory_bytes() {
+        output::warn(format!(
+            "the largest point needs {} of memory, and this machine has {}; \
+             lower `aps` or `users`, or leave it to workers with more",
+            DecimalBytes(estimate.memory_bytes),
+            DecimalBytes(available_memory_bytes())
+        ));
+    }
     if args.format != Format::Table {
         return points.print(args.format);
     }
@@ -46,7 +54,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if campaign.point_count() > POINTS_SHOWN {
         output::line(format!("… and {} more; --format csv lists them all", campaign.point_count() - POINTS_SHOWN))?;
     }
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let cores = available_threads();
     let at_most = if campaign.precision().is_some() { "at most " } else { "" };
     let schemes: Vec<_> = campaign.schemes().iter().map(|scheme| scheme.name()).collect();
     let idle = match estimate.over_capacity {
@@ -106,24 +114,4 @@ fn roughly(seconds: f64) -> String {
         ..CENTURY_S => format!("about {}", HumanDuration(Duration::from_secs_f64(seconds))),
         _ => "centuries".into(),
     }
-}
-
-/// Refuses a campaign with a point that one thread cannot hold in this machine's memory.
-pub fn require_memory(campaign: &Campaign) -> Result<(), Failure> {
-    let memory_bytes = machine_memory_bytes();
-    let too_large =
-        campaign.points().find(|point| !point.scenario.over_capacity() && point.scenario.memory_bytes() > memory_bytes);
-    let Some(point) = too_large else { return Ok(()) };
-    Err(Failure::bad_input(format!(
-        "a point of {} APs and {} users needs {} of memory, and this machine has {}; \
-         lower `aps` or `users`, or leave it to workers with more",
-        point.scenario.aps,
-        point.scenario.users,
-        DecimalBytes(point.scenario.memory_bytes()),
-        DecimalBytes(memory_bytes)
-    )))
-}
-
-fn machine_memory_bytes() -> u64 {
-    u64::MAX
 }

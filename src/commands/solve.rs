@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use cellfarm_campaign::{MAX_DROPS, Value};
 use cellfarm_radio::{Allocation, Network, Outcome, Scenario, Scheme, Solver};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use indicatif::DecimalBytes;
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -38,8 +39,8 @@ fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
 pub fn run(args: Args) -> Result<(), Failure> {
     let campaign = output::load_campaign(&args.file)?.at(&args.at);
     let campaign = campaign.map_err(|error| Failure::bad_input(format!("--at: {error}")))?;
-    super::check::require_memory(&campaign)?;
     let (point, scheme) = (campaign.point(0), args.scheme.unwrap_or(campaign.schemes()[0]));
+    require_memory(&point.scenario)?;
     let mut solver = Solver::new();
     let mut network = solver.draw(&point.scenario, campaign.seed(), args.drop).map_err(Failure::bad_input)?;
     let outcome = network.solve(scheme);
@@ -55,6 +56,20 @@ pub fn run(args: Args) -> Result<(), Failure> {
         Outcome::Failed(reason) => Err(Failure::failed(format!("drop {} failed: {reason}", args.drop))),
         _ => Ok(()),
     }
+}
+
+fn require_memory(scenario: &Scenario) -> Result<(), Failure> {
+    let (needed, available) = (scenario.memory_bytes(), cellfarm_worker::available_memory_bytes());
+    if needed <= available {
+        return Ok(());
+    }
+    Err(Failure::bad_input(format!(
+        "a drop of {} APs and {} users needs {} of memory, and this machine has {}; lower `aps` or `users`",
+        scenario.aps,
+        scenario.users,
+        DecimalBytes(needed),
+        DecimalBytes(available)
+    )))
 }
 
 struct Solution<'a> {
