@@ -69,3 +69,27 @@ need_binary() {
     # shellcheck disable=SC2034 # The checks read it.
     cellfarm=$(realpath "${CELLFARM_BINARY:-$root/target/static/cellfarm}")
 }
+
+# Writes $scratch/campaign.toml, which takes some tens of seconds on one core.
+write_campaign() {
+    printf 'drops = 8000\n[sweep]\nbits = [1, 2, 3, 4]\n' >"$scratch/campaign.toml"
+}
+
+# workers_are JQ_CONDITION LOCATION...: whether it holds for the list of connected workers.
+workers_are() {
+    local condition=$1
+    shift
+    timeout 20 "$cellfarm" status --format json "$@" | jq --exit-status ".workers | $condition"
+}
+
+# same_as_local TABLE LOCATION...: the table and every drop must have the bytes of a run on this machine alone.
+same_as_local() {
+    local table=$1
+    shift
+    "$cellfarm" export campaign --output "$scratch/drops.csv" "$@"
+    "$cellfarm" run "$scratch/campaign.toml" --store "$scratch/local" --format csv >"$scratch/local-table.csv"
+    "$cellfarm" export campaign --output "$scratch/local-drops.csv" --store "$scratch/local"
+    cmp "$table" "$scratch/local-table.csv"
+    cmp "$scratch/drops.csv" "$scratch/local-drops.csv"
+    echo "ok: the table and all $(($(wc -l <"$scratch/drops.csv") - 1)) results have the bytes of a local run"
+}

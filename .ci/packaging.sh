@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Installs from git and from a release archive, uses each binary outside the checkout, and packages the crates.
+source "$(dirname "$0")/common.sh"
+
+try_out() {
+    (
+        cd "$(mktemp -d -p "$scratch")"
+        "$1" example quickstart >quickstart.toml
+        "$1" run quickstart.toml >table.txt
+        "$1" report quickstart --output report
+        grep -q max-ee table.txt
+        grep -q '</html>' report/index.html
+        grep -q '</svg>' report/*.svg
+    )
+    echo "ok: $1 ran an example and wrote its report"
+}
+
+need_crates
+archive=$(bash deploy/build-archive.sh "$scratch")
+(cd "$scratch" && sha256sum --check "$archive.sha256" && tar --extract --file "$archive")
+try_out "${archive%.tar.gz}/cellfarm"
+
+# A repository of the tracked files as they stand, which works for a shallow or changed checkout too.
+repository=$scratch/${scratch##*/}
+mkdir "$repository"
+git ls-files -z | xargs -0 cp --parents --target-directory "$repository"
+git -C "$repository" init --quiet
+git -C "$repository" add --all
+git -C "$repository" -c user.name=ci -c user.email=ci@localhost commit --quiet --message Snapshot
+clean_up() {
+    rm -rf "${CARGO_HOME:-$HOME/.cargo}"/git/{db,checkouts}/"${scratch##*/}"-*
+}
+(cd "$scratch" && cargo install --locked --git "file://$repository" --root installed --target-dir "$CARGO_TARGET_DIR")
+rm -rf "$repository"
+try_out "$scratch/installed/bin/cellfarm"
+
+cargo package --workspace --allow-dirty
