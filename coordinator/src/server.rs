@@ -143,7 +143,9 @@ impl Coordinator {
 
     /// Completes when no campaign is running.
     pub async fn idle(&self) {
-        let _ = self.farm.ended.subscribe().wait_for(|()| self.farm.running().is_empty()).await;
+        // `wait_for` would take the farm's lock while it holds the channel's, and the farm takes them the other way.
+        let mut ended = self.farm.ended.subscribe();
+        while !self.farm.running().is_empty() && ended.changed().await.is_ok() {}
     }
 
     /// Completes if the store fails. Nothing more is computed then.
