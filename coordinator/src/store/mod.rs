@@ -14,6 +14,8 @@ mod rows;
 mod salvage;
 mod seal;
 mod summarizer;
+#[cfg(test)]
+mod tests;
 mod totals;
 mod writer;
 

@@ -11,6 +11,8 @@ mod record;
 mod student;
 mod summary;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 pub use batch::{Batch, BatchError, Records};
 pub use distribution::SeDistribution;
