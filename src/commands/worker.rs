@@ -26,7 +26,7 @@ pub struct Args {
     /// Dial this address in place of the one in the access file
     #[arg(long, value_name = "HOST:PORT")]
     coordinator: Option<String>,
-    /// Exit after so long without a task, whether or not a coordinator is there
+    /// Exit after so long without a task, with code 1 if it has never reached its coordinator
     #[arg(long, value_name = "SECONDS")]
     idle_exit: Option<u32>,
     /// Memory for all threads together [default: what this process may use]

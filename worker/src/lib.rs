@@ -53,6 +53,9 @@ pub enum Error {
     /// The coordinator will not have this worker.
     #[error("the coordinator refused this worker: {0}")]
     Refused(String),
+    /// The time of [`Worker::idle_exit`] ran out before it had joined even once.
+    #[error("gave up waiting for the coordinator: {0}")]
+    NeverJoined(String),
     /// The coordinator sent a task that this release cannot read.
     #[error("cannot read a task ({0}); run the same release of cellfarm as the coordinator")]
     Task(String),

@@ -12,7 +12,7 @@ use cellfarm_proto::v1::tasks_client::TasksClient;
 use cellfarm_proto::v1::worker_message::Kind;
 use cellfarm_proto::v1::{Finished, Goodbye, Heartbeat, Hello, Offer, Orders, WorkerMessage};
 use cellfarm_proto::{Access, AccessError, ConnectError, Connection, PROTOCOL_VERSION, describe};
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, MissedTickBehavior, interval_at, sleep, sleep_until, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Code, Status, Streaming};
@@ -65,7 +65,9 @@ pub async fn run(worker: Worker, drain: impl Future<Output = ()>) -> Result<(), 
     let mut state =
         State { link: None, jobs, unsaved, idle_since: Instant::now(), draining: false, said_goodbye: false };
     let mut drain = pin!(drain);
-    let mut joining = pin!(join(&worker, &hello, Duration::ZERO));
+    let obstacle = watch::Sender::new("no answer".to_owned());
+    let mut joining = pin!(join(&worker, &hello, Duration::ZERO, &obstacle));
+    let mut has_joined = false;
     let mut heartbeat = interval_at(Instant::now() + HEARTBEAT, HEARTBEAT);
     heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
 
@@ -88,12 +90,16 @@ pub async fn run(worker: Worker, drain: impl Future<Output = ()>) -> Result<(), 
                     tracing::warn!("leaving without word that the last results are saved; if not, they will be computed again");
                     return Ok(());
                 }
+                if !has_joined {
+                    return Err(Error::NeverJoined(obstacle.borrow().clone()));
+                }
                 tracing::info!("idle for too long");
                 state.drain();
             }
             link = &mut joining, if !connected => {
                 state.resume(link?, worker.threads);
-                joining.set(join(&worker, &hello, RETRY));
+                has_joined = true;
+                joining.set(join(&worker, &hello, RETRY, &obstacle));
             }
             Some((finished, stop)) = results.recv() => state.finish(finished, &stop),
             (jobs, fetched) = gains.arrival() => {
@@ -193,8 +199,13 @@ async fn next_orders(link: &mut Option<Link>) -> Result<Option<Orders>, Status> 
     }
 }
 
-/// Tries until the coordinator admits this worker or refuses it.
-async fn join(worker: &Worker, hello: &Hello, delay: Duration) -> Result<Link, Error> {
+/// Tries until the coordinator admits this worker or refuses it. `obstacle` gets the reason for each new wait.
+async fn join(
+    worker: &Worker,
+    hello: &Hello,
+    delay: Duration,
+    obstacle: &watch::Sender<String>,
+) -> Result<Link, Error> {
     if !delay.is_zero() {
         sleep(delay).await;
     }
@@ -204,6 +215,7 @@ async fn join(worker: &Worker, hello: &Hello, delay: Duration) -> Result<Link, E
             Ok(link) => return Ok(link),
             Err(reason) if reason != reported => {
                 tracing::info!(reason, "waiting for the coordinator");
+                obstacle.send_replace(reason.clone());
                 reported = reason;
             }
             Err(_) => {}

@@ -67,6 +67,12 @@ fn a_run_without_threads_is_done_by_a_remote_worker_that_then_exits_when_idle() 
 }
 
 #[test]
+fn an_idle_worker_that_never_joined_says_why() {
+    let stderr = Sandbox::new().exits(1, &["worker", "--access", WORKER_ACCESS, "--idle-exit", "1"]).stderr;
+    assert!(stderr.contains("gave up waiting") && stderr.ends_with("does not exist yet\n"), "{stderr}");
+}
+
+#[test]
 fn keys_made_ahead_work_at_any_address_and_health_needs_none() {
     let sandbox = Sandbox::new();
     sandbox.ok(&[
