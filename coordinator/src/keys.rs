@@ -11,6 +11,7 @@ use subtle::ConstantTimeEq;
 use tonic::{Request, Status};
 
 use crate::Error;
+use crate::store::StoreError;
 
 /// The file that holds a coordinator's [`Keys`].
 pub const KEYS_FILE: &str = "keys.json";
@@ -131,5 +132,8 @@ pub(crate) fn write_secret(path: &Path, contents: &[u8], lock: bool) -> Result<F
         }
         io::Result::Ok(file.persist(path)?)
     };
-    write().map_err(|source| Error::Write { path: path.into(), source })
+    write().map_err(|source| match StoreError::io(path, &source) {
+        full @ StoreError::Full { .. } => full.into(),
+        _ => Error::Write { path: path.into(), source },
+    })
 }

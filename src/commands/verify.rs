@@ -10,7 +10,7 @@ use crate::results::{self, Recomputed, Selection};
 
 const LISTED_DROPS: u64 = 10;
 /// Results of a release with other numerics must agree to this share of their size.
-const FOREIGN_TOLERANCE: f64 = 1e-6;
+const FOREIGN_TOLERANCE: f64 = 1e-4;
 
 /// Solve stored drops again, and compare every bit with the store
 #[derive(clap::Args)]

@@ -11,6 +11,9 @@ use super::{Reader, summary_table};
 use crate::failure::Failure;
 use crate::output::{self, Cell, Table};
 
+/// A lead below this share of the mean EE is within the solvers' tolerance.
+const TIE: f64 = 1e-6;
+
 /// The best of each group of rows that differ only in `key`, with its lead over the runner-up.
 pub fn best_table(reader: &Reader, rows: &[Row], key: &str) -> Result<Table, Failure> {
     let campaign = reader.campaign();
@@ -50,7 +53,7 @@ pub fn best_table(reader: &Reader, rows: &[Row], key: &str) -> Result<Table, Fai
             group.get(1).map_or(Cell::Empty, |rival| cells(rival).swap_remove(column)),
             lead.map(|lead| lead.value).into(),
             lead.and_then(|lead| lead.ci95).into(),
-            lead.and_then(|lead| Some(Value::Bool(lead.value > lead.ci95?))).into(),
+            lead.and_then(|lead| Some(Value::Bool(lead.value > lead.ci95?.max(TIE * ee(group[0]))))).into(),
         ]);
     }
     Ok(table)

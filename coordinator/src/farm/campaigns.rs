@@ -28,9 +28,10 @@ impl Farm {
         let _books = self.books();
         let name = campaign.name().to_owned();
         let mut notices = Vec::new();
-        if self.is_stored_by_another_release(&campaign)? {
+        if let Some(other) = self.other_release(&campaign)? {
             notices.push(format!(
-                "the stored results of `{name}` are from a release whose last digits differ; they are kept, and this one computes its own"
+                "the stored results of `{name}` are from a release whose last digits differ (fingerprint \
+                 {other:016x}); they are kept, and this one computes its own"
             ));
         }
         if self.store.save_campaign(&campaign, self.fingerprint)? {
@@ -81,11 +82,15 @@ impl Farm {
         self.bookkeeping.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn is_stored_by_another_release(&self, campaign: &Campaign) -> Result<bool, StoreError> {
-        let point = campaign.points().find(|point| !point.scenario.over_capacity());
-        let Some(key) = point.map(|point| point.series_key(campaign.schemes()[0])) else { return Ok(false) };
-        let found = self.store.fingerprints(key)?;
-        Ok(!found.is_empty() && !found.contains(&self.fingerprint))
+    /// The fingerprint of another release that last ran the campaign, or that alone has computed its first series.
+    fn other_release(&self, campaign: &Campaign) -> Result<Option<u64>, StoreError> {
+        let first = campaign.points().find(|point| !point.scenario.over_capacity());
+        let found = match (self.store.campaign(campaign.name()), first) {
+            (Ok(stored), _) if stored.fingerprint != self.fingerprint => vec![stored.fingerprint],
+            (_, Some(point)) => self.store.fingerprints(point.series_key(campaign.schemes()[0]))?,
+            _ => Vec::new(),
+        };
+        Ok(found.first().copied().filter(|_| !found.contains(&self.fingerprint)))
     }
 
     fn load_points(self: &Arc<Self>, id: CampaignId, campaign: &Campaign) -> Result<(), StoreError> {

@@ -96,7 +96,7 @@ impl StoreError {
         matches!(self, Self::Missing(_) | Self::UnknownCampaign { .. })
     }
 
-    pub(super) fn io(path: &Path, error: &io::Error) -> Self {
+    pub(crate) fn io(path: &Path, error: &io::Error) -> Self {
         let path = path.into();
         match error.kind() {
             kind @ (ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge) => {

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::path::PathBuf;
-use std::process::Child;
+use std::process::{Child, Command};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -60,10 +60,13 @@ pub struct Process {
 
 impl Process {
     pub fn start(sandbox: &Sandbox, args: &[&str]) -> Self {
+        Self::spawn(sandbox, &mut sandbox.command(args))
+    }
+
+    pub fn spawn(sandbox: &Sandbox, command: &mut Command) -> Self {
         static STARTED: AtomicUsize = AtomicUsize::new(0);
         let number = STARTED.fetch_add(1, Ordering::Relaxed);
         let [stdout, stderr] = ["out", "err"].map(|stream| sandbox.path(format!("{number}.{stream}")));
-        let mut command = sandbox.command(args);
         let child =
             command.stdout(File::create(&stdout).unwrap()).stderr(File::create(&stderr).unwrap()).spawn().unwrap();
         Self { child, stdout, stderr }

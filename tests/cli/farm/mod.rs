@@ -1,7 +1,7 @@
 //! Coordinators and workers.
 
 mod faults;
-mod harness;
+pub mod harness;
 mod local;
 mod puppet;
 mod refusals;

@@ -115,7 +115,8 @@ fn bad_messages_from_one_worker_harm_no_other() {
     sandbox.write("long.toml", LONG);
     sandbox.ok(&["submit", "long.toml"]);
     let access = access(&sandbox, WORKER_ACCESS);
-    let spoilers: [(fn(&mut Finished), Code); 6] = [
+    type Spoil = fn(&mut Finished);
+    let spoilers: [(Spoil, Code); 6] = [
         (|results| results.batches[0] = vec![0; 5 << 20], Code::OutOfRange),
         (|results| results.batches[0].truncate(9), Code::InvalidArgument),
         (|results| results.batches.truncate(1), Code::InvalidArgument),

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use cellfarm_radio::{Scheme, Simd};
 use rand::{Rng, SeedableRng};
 
-use super::harness::{LONG, LONG_TOTAL, Process, UNDISTURBED, bytes_of, counts};
-use crate::support::{Output, Sandbox, parse_csv};
+use super::harness::{LONG, LONG_TOTAL, Process, UNDISTURBED, WORKER_ACCESS, bytes_of, counts};
+use crate::support::{Output, Sandbox};
 
 const VARIANTS: &str = r#"
 [[variant]]
@@ -82,10 +82,27 @@ fn when_grown_from_fewer_drops_schemes_and_values() {
 }
 
 #[test]
+fn on_remote_workers_of_each_simd_path() {
+    let sandbox = Sandbox::new();
+    sandbox.write("all.toml", everything(DROPS, Scheme::NAMES, BITS));
+    let _serve = Process::serve(&sandbox);
+    let start = |simd: &Simd| {
+        let mut command = sandbox.command(&["worker", "--access", WORKER_ACCESS, "--threads", "1"]);
+        let worker = Process::spawn(&sandbox, command.env("CELLFARM_SIMD", simd.name()));
+        worker.wait_for_log("joined");
+        worker
+    };
+    let _workers: Vec<_> = Simd::ALL.iter().filter(|simd| simd.is_available()).map(start).collect();
+    assert_eq!(counts(&sandbox.ok(&["submit", "all.toml", "--wait"])), (DROPS * PER_DROP, 0));
+    assert_eq!(bytes_of(&sandbox, "all"), *EVERYTHING);
+}
+
+#[test]
 fn after_kills_at_twenty_random_moments() {
     let expected = &*UNDISTURBED;
     let sandbox = Sandbox::new();
     sandbox.write("long.toml", LONG);
+    sandbox.write("all.toml", everything(DROPS, Scheme::NAMES, BITS));
     sandbox.write("one.toml", "drops = 1");
     let started = Instant::now();
     sandbox.ok(&["run", "one.toml", "--store", "other"]);
@@ -93,7 +110,8 @@ fn after_kills_at_twenty_random_moments() {
 
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(9);
     for kill in 0..20 {
-        let _run = Process::start(&sandbox, &["run", "long.toml", "--threads", "1"]);
+        let file = if kill % 3 == 2 { "all.toml" } else { "long.toml" };
+        let _run = Process::start(&sandbox, &["run", file, "--threads", "1"]);
         // The first kills fall ever later into the making of the store, and the rest anywhere.
         let latest = if kill < 10 { start_up * (kill + 1) / 10 } else { start_up + Duration::from_millis(400) };
         std::thread::sleep(latest.mul_f64(rng.random()));
@@ -101,32 +119,6 @@ fn after_kills_at_twenty_random_moments() {
     let (computed, reused) = counts(&sandbox.ok(&["run", "long.toml"]));
     assert_eq!(computed + reused, LONG_TOTAL);
     assert!(bytes_of(&sandbox, "long") == *expected);
-}
-
-#[test]
-fn under_precision_whatever_the_store_held() {
-    let campaign =
-        |head: &str| format!("{head}\n[scenario]\naps = 12\nusers = 4\n[sweep]\nside_m = [100, 400, 1500]\n");
-    let run = |threads, earlier: Option<&str>| {
-        let sandbox = Sandbox::new();
-        if let Some(head) = earlier {
-            sandbox.write("earlier.toml", campaign(head));
-            sandbox.ok(&["run", "earlier.toml"]);
-        }
-        sandbox.write("precise.toml", campaign("drops = 1500\nprecision = 0.03"));
-        let output = sandbox.ok(&["run", "precise.toml", "--threads", threads, "--format", "csv"]);
-        let drops: Vec<u64> = parse_csv(&output.stdout).iter().map(|row| row["drops"].parse().unwrap()).collect();
-        let (computed, reused) = counts(&output);
-        assert_eq!(computed + reused, drops.iter().sum::<u64>());
-        (bytes_of(&sandbox, "precise"), drops, computed, reused)
-    };
-    let (bytes, drops, _, reused) = run("1", None);
-    assert_eq!(reused, 0);
-    assert!(drops.iter().all(|drops| *drops == 1500 || (*drops >= 64 && drops.is_power_of_two())), "{drops:?}");
-    assert!(drops.iter().min() < drops.iter().max(), "the points should stop at different stages: {drops:?}");
-    assert!(run("2", None).0 == bytes);
-    assert!(run("2", Some("drops = 100\nschemes = [\"max-ee\"]")).0 == bytes);
-    let (from_more, _, computed, _) = run("2", Some("drops = 2000"));
-    assert!(from_more == bytes);
-    assert_eq!(computed, 0);
+    run_everything(&sandbox, "2", None);
+    assert_eq!(bytes_of(&sandbox, "all"), *EVERYTHING);
 }

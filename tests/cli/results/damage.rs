@@ -1,0 +1,116 @@
+//! A full disk and a damaged store both end with the bytes of an undisturbed run.
+
+use std::sync::LazyLock;
+
+use rand::{Rng, SeedableRng};
+
+use super::*;
+use crate::farm::harness::{LONG, LONG_TOTAL, Process, UNDISTURBED, bytes_of, counts, status, wait_for_status};
+
+const LOG: &str = "results.sled/db";
+const SMALL: &str = "drops = 1500\n[scenario]\naps = 8\nusers = 3\n[sweep]\nbits = [2, 3]\n";
+const SMALL_TOTAL: u64 = 1500 * 2 * 2;
+
+/// The files of a store that holds `SMALL`, and the bytes of its results.
+static SOUND: LazyLock<(Files, String)> = LazyLock::new(|| {
+    let sandbox = after_running(SMALL);
+    (files_under(&sandbox.path("cellfarm-store")), bytes_of(&sandbox, "c"))
+});
+
+/// A copy of the sound store, with `damage` done to the file whose path contains `part`.
+fn damaged(part: &str, damage: impl FnOnce(&mut Vec<u8>)) -> Sandbox {
+    let mut files = SOUND.0.clone();
+    damage(files.iter_mut().find(|(path, _)| path.to_string_lossy().contains(part)).unwrap().1);
+    let sandbox = with_store(files);
+    sandbox.write("c.toml", SMALL);
+    sandbox
+}
+
+/// Every command must refuse the store and leave its results alone. Returns what the salvage had to compute.
+#[track_caller]
+fn refuse_and_salvage(sandbox: &Sandbox) -> u64 {
+    let database = files_under(&sandbox.path("cellfarm-store/results.sled"));
+    for command in [&["query", "c"][..], &["export", "c", "--output", "x.csv"], &["run", "c.toml"], &["resume"]] {
+        let refused = sandbox.exits(1, command);
+        assert!(refused.stderr.contains("is damaged") && refused.stderr.contains("resume --salvage"), "{refused:?}");
+        assert!(refused.stdout.is_empty() && !sandbox.path("x.csv").exists());
+    }
+    let salvaged = sandbox.ok(&["resume", "--salvage"]);
+    assert!(salvaged.stderr.contains("set the damaged files aside"), "{}", salvaged.stderr);
+    assert!(files_under(&sandbox.path("cellfarm-store/damaged-1/results.sled")) == database);
+    assert!(bytes_of(sandbox, "c") == SOUND.1);
+    counts(&salvaged).0
+}
+
+#[test]
+fn a_truncated_store_keeps_the_results_before_the_cut() {
+    let used = SOUND.0[Path::new(LOG)].iter().rposition(|byte| *byte == 0xcf).unwrap();
+    assert!((1..SMALL_TOTAL).contains(&refuse_and_salvage(&damaged(LOG, |log| log.truncate(used / 8)))));
+    assert_eq!(refuse_and_salvage(&damaged(LOG, Vec::clear)), SMALL_TOTAL);
+}
+
+#[test]
+fn a_flipped_bit_costs_at_most_its_own_batch() {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(4);
+    for _ in 0..6 {
+        let sandbox = damaged(LOG, |log| {
+            let at = random.random_range(0..log.len());
+            log[at] ^= 1 << random.random_range(0..8);
+        });
+        assert!(refuse_and_salvage(&sandbox) < 200);
+    }
+    for part in ["results.sled/conf", "results.sled/seal"] {
+        assert_eq!(refuse_and_salvage(&damaged(part, |file| file[9] ^= 4)), 0);
+    }
+}
+
+#[test]
+fn a_damaged_definition_or_format_is_restored() {
+    for part in [".campaign", "FORMAT"] {
+        let sandbox = damaged(part, |file| file[9] ^= 4);
+        assert!(sandbox.exits(1, &["query", "c"]).stderr.contains("resume --salvage"));
+        assert_eq!(counts(&sandbox.ok(&["resume", "--salvage"])), (0, 0));
+        assert!(bytes_of(&sandbox, "c") == SOUND.1);
+        assert!(sandbox.ok(&["resume", "--salvage"]).stderr.contains("the store is sound"));
+    }
+}
+
+#[test]
+fn damage_after_a_kill_is_not_taken_for_the_kill() {
+    let sandbox = Sandbox::new();
+    sandbox.write("c.toml", SMALL);
+    let (serve, _worker) = (Process::serve(&sandbox), Process::worker(&sandbox));
+    sandbox.ok(&["submit", "c.toml", "--wait"]);
+    drop(serve);
+    let mut log = std::fs::read(sandbox.path("cellfarm-store").join(LOG)).unwrap();
+    log[1000] ^= 1;
+    sandbox.write(Path::new("cellfarm-store").join(LOG), log);
+    assert!(refuse_and_salvage(&sandbox) < 200);
+}
+
+#[test]
+fn a_full_disk_stops_the_run_until_there_is_room() {
+    let sandbox = Sandbox::new();
+    sandbox.write("long.toml", LONG);
+    // It is full before there is a store, while the store is made, and twice with results in it.
+    for blocks in [0, 1, 500, 1200] {
+        let stopped = on_a_small_disk(&sandbox, blocks, &["run", "long.toml", "--threads", "1"]);
+        assert_eq!(stopped.code, Some(1), "{stopped:?}");
+        assert!(stopped.stderr.contains("the disk is full") && !stopped.stderr.contains("panicked"), "{stopped:?}");
+    }
+    let saved = status(&sandbox)["campaigns"][0]["done"].as_u64().unwrap();
+    assert_eq!(counts(&sandbox.ok(&["resume"])), (LONG_TOTAL - saved, saved));
+    assert!(bytes_of(&sandbox, "long") == *UNDISTURBED);
+}
+
+#[test]
+fn a_kill_keeps_what_was_finished_two_seconds_before() {
+    let sandbox = Sandbox::new();
+    sandbox.write("c.toml", "drops = 1e9");
+    let run = Process::start(&sandbox, &["run", "c.toml", "--threads", "1"]);
+    let has_results = |status: &cellfarm_proto::v1::FarmStatus| status.campaigns.iter().any(|each| each.done > 0);
+    let finished = wait_for_status(&sandbox, "results arrive", has_results).campaigns[0].done;
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    drop(run);
+    assert!(status(&sandbox)["campaigns"][0]["done"].as_u64().unwrap() >= finished);
+}

@@ -1,0 +1,42 @@
+//! Stores that another release wrote.
+
+use super::*;
+use crate::farm::harness::{Process, TINY, bytes_of, counts};
+
+#[test]
+fn a_newer_format_is_refused_by_name_and_left_alone() {
+    let sandbox = after_running(TINY);
+    sandbox.write("cellfarm-store/FORMAT", "cellfarm store format 99\n");
+    let before = files_under(&sandbox.path("cellfarm-store"));
+    for command in [&["run", "c.toml"][..], &["resume", "--salvage"], &["serve"], &["query", "c"], &["status"]] {
+        let stderr = sandbox.exits(1, command).stderr;
+        assert!(stderr.contains("cellfarm-store has format 99") && stderr.contains("upgrade"), "{stderr}");
+    }
+    assert!(files_under(&sandbox.path("cellfarm-store")) == before);
+}
+
+#[test]
+fn results_of_another_fingerprint_are_read_and_kept_but_never_mixed() {
+    let sandbox = after_another_build(TINY, 0xabc, |_| 1.0 + 1e-9);
+    let theirs = query(&sandbox, &[]);
+    let their_drops = export(&sandbox, "drops");
+    assert!(theirs.iter().all(|row| row["status"] == "done") && their_drops.len() == 80);
+    assert!(sandbox.ok(&["verify", "c"]).stderr.contains("fingerprint 0000000000000abc"));
+    assert_eq!(export(&sandbox, "users").len(), 80 * 3);
+
+    // The new first point has no results of any release.
+    let grown = TINY.replace("[2, 3]", "[1, 2, 3]");
+    sandbox.write("c.toml", &grown);
+    let rerun = sandbox.ok(&["run", "c.toml"]);
+    assert!(rerun.stderr.contains("last digits differ") && rerun.stderr.contains("0000000000000abc"), "{rerun:?}");
+    assert_eq!(counts(&rerun), (120, 0));
+    assert!(bytes_of(&sandbox, "c") == bytes_of(&after_running(&grown), "c"));
+    assert!(!sandbox.ok(&["run", "c.toml"]).stderr.contains("last digits differ"));
+
+    let earlier = ["--fingerprint", "abc", "--where", "status=done"];
+    assert!(query(&sandbox, &earlier) == theirs && query(&sandbox, &[])[2..] != theirs);
+    let _serve = Process::serve(&sandbox);
+    sandbox.ok(&[&["export", "c", "--output", "theirs.csv"], &earlier[..]].concat());
+    assert_eq!(parse_csv(&sandbox.read("theirs.csv")), their_drops);
+    assert!(sandbox.exits(2, &["query", "c", "--fingerprint", "1"]).stderr.contains("0000000000000abc"));
+}
