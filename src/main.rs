@@ -13,6 +13,7 @@ use std::process::ExitCode;
 
 use cellfarm_radio::Simd;
 use clap::Parser;
+use nix::sys::signal::{SigSet, Signal};
 
 use crate::failure::Failure;
 
@@ -36,6 +37,8 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
+    // With the signal blocked, a write beyond `ulimit -f` fails like any other on a full disk.
+    let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
     let command = Cli::parse().command;
     let (message, code) = match Simd::detect().map_err(Failure::bad_input).and_then(|_| command.run()) {
         Ok(()) => return ExitCode::SUCCESS,
