@@ -60,7 +60,7 @@ PLOT_FAULTS = """() => [...document.querySelectorAll('figure')].flatMap(figure =
         && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3;
     if (page.width < 200 || page.height < 120) faults.push('it is too small to read');
     if (svg.querySelectorAll('polyline, polygon, rect').length < 8) faults.push('it is empty');
-    if (!labels.some(({text}) => /\\((Mbit\\/J|bit\\/s\\/Hz|W|%|ratio)\\)/.test(text))) faults.push('it has no unit');
+    if (!labels.some(({text}) => /\\((Mbit\\/J|bit\\/s\\/Hz|W|%|ratio|bits)\\)/.test(text))) faults.push('it has no unit');
     labels.forEach(({text, box, isSlanted}, at) => {
         if (/NaN|inf\\b/.test(text)) faults.push(`it says "${text}"`);
         if (box.left < page.left || box.right > page.right || box.top < page.top || box.bottom > page.bottom)

@@ -38,6 +38,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     })?;
     let written = report.write(&args.output);
     let plots = written.map_err(|error| Failure::failed(format!("cannot write the report to {folder}: {error}")))?;
-    output::note(format!("wrote {plots} plots; open {}", args.output.join(PAGE_FILE).display()));
+    let noun = if plots == 1 { "plot" } else { "plots" };
+    output::note(format!("wrote {plots} {noun}; open {}", args.output.join(PAGE_FILE).display()));
     Ok(())
 }

@@ -7,7 +7,7 @@ use super::Figure;
 use super::grid::{Axis, Grid};
 use super::layout::scheme_pen;
 use super::metric;
-use super::plot::{Curve, LineChart, Mark, Panel, Scale, StackedBars};
+use super::plot::{Curve, Group, LineChart, Mark, Panel, Scale, StackedBars};
 use crate::output::{Cell, Table};
 
 const MOST_BARS: usize = 12;
@@ -18,17 +18,16 @@ const REPLAY_BYTES: u64 = 2 << 30;
 /// A curve of `(x, y)` for each step of the scheme axis that has one, as a chart and as a table.
 fn by_scheme(grid: &Grid, curves: &[(usize, Vec<(f64, f64)>)], x: Scale, columns: [&str; 2]) -> (LineChart, Table) {
     let mut table = Table::new(["scheme"].into_iter().chain(columns));
-    let (mut panel, mut legend) = (Panel::default(), Vec::new());
+    let (mut panel, mut legend) = (Panel::default(), Group::default());
     for (step, points) in curves {
         let (name, pen) = (grid.schemes.entry(*step), scheme_pen(grid, *step));
         table.rows.extend(points.iter().map(|(x, y)| vec![name.as_str().into(), (*x).into(), (*y).into()]));
-        panel
-            .curves
-            .push(Curve { pen, marks: points.iter().map(|&(x, y)| Some(Mark { x, y, interval: None })).collect() });
-        legend.push((name, pen));
+        let marks = points.iter().map(|&(x, y)| Some(Mark { x, y, interval: None })).collect();
+        panel.curves.push(Curve { pen, marks });
+        legend.entries.push((name, pen));
     }
     let (x_label, y_label) = Default::default();
-    (LineChart { x, y: None, x_label, y_label, is_joined: true, panels: vec![panel], legend }, table)
+    (LineChart { x, y: None, x_label, y_label, is_joined: true, panels: vec![panel], legend: vec![legend] }, table)
 }
 
 /// `distributions` has one for each scheme at the point of `row`.
@@ -64,7 +63,7 @@ pub fn watts(grid: &Grid, row: usize, axis: &Axis) -> Option<Figure> {
         data.push(
             [axis.values[step].clone().into()].into_iter().chain(parts.iter().copied().map(Cell::from)).collect(),
         );
-        bars.push((axis.values[step].to_string(), parts));
+        bars.push((axis.shown(step).to_string(), parts));
     }
     bars.first()?;
     let parts = ["access points", "backhaul", "user circuits", "user amplifiers"].map(String::from).into();
@@ -97,6 +96,7 @@ pub fn convergence(grid: &Grid, row: usize) -> Option<Figure> {
     let (mut chart, data) = by_scheme(grid, &curves, x, ["iteration", "ee_mbit_per_j"]);
     (chart.x_label, chart.y_label) = ("Iteration".into(), metric::EE.title());
     let title = String::from("Convergence on one drop");
-    let caption = format!("Drop {drop}{}, solved again for this report.", grid.at(row));
+    let caption =
+        format!("Drop {drop}{}, solved again for this report. Newton steps need not rise steadily.", grid.at(row));
     Some(Figure { name: "convergence".into(), svg: chart.to_svg(&title), title, caption, data })
 }

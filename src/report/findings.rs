@@ -1,9 +1,9 @@
 //! What the campaign found, in sentences.
 
-use cellfarm_campaign::results::{Estimate, RowStatus};
+use cellfarm_campaign::results::{Estimate, Row, RowStatus};
 use cellfarm_radio::Scheme;
 
-use super::grid::Grid;
+use super::grid::{Axis, Grid, TIE};
 use super::markup::{plus_minus, significant};
 use super::metric::FORMULA_ERROR;
 
@@ -37,7 +37,12 @@ fn percent(share: f64) -> String {
 pub fn find(grid: &Grid, best: Option<usize>, runner_up: Option<&RunnerUp>) -> Findings {
     let mut findings = Findings { cautions: cautions(grid), ..Findings::default() };
     let Some((best, ee)) = best.and_then(|row| Some((row, grid.rows[row].summary.ee_mbit_per_j?))) else {
-        findings.headline = "No drop has been solved, so there is no energy efficiency to compare.".into();
+        let is_settled = |row: &Row| row.status != RowStatus::Partial && row.summary.failed == 0;
+        findings.headline = match grid.rows.iter().any(|row| row.summary.drops > 0) && grid.rows.iter().all(is_settled)
+        {
+            true => "No drop is feasible: no powers within the limits meet every floor. Lower min_se.".into(),
+            false => "No drop has been solved, so there is no energy efficiency to compare.".into(),
+        };
         return findings;
     };
     let (summary, scheme) = (&grid.rows[best].summary, grid.rows[best].scheme);
@@ -51,11 +56,16 @@ pub fn find(grid: &Grid, best: Option<usize>, runner_up: Option<&RunnerUp>) -> F
         (summary.power_w.map(|power| significant(power.value, 4)), "W for the network"),
     ];
     findings.figures = figures.into_iter().filter_map(|(figure, name)| Some((figure?, name))).collect();
-    findings.remarks.push(format!(
-        "These are means over the {} feasible of {} drops; ± gives the 95% interval.",
-        summary.feasible, summary.drops
-    ));
-    findings.remarks.extend(runner_up.and_then(|runner_up| lead(grid, runner_up)));
+    findings.remarks.push(match (summary.feasible, summary.drops) {
+        (1, _) => "These figures are from one drop, so they have no interval.".into(),
+        (feasible, drops) if feasible == drops => {
+            format!("These are means over {drops} drops; ± gives the 95% interval.")
+        }
+        (feasible, drops) => {
+            format!("These are means over the {feasible} feasible of {drops} drops; ± gives the 95% interval.")
+        }
+    });
+    findings.remarks.extend(runner_up.and_then(|runner_up| lead(grid, ee.value, runner_up)));
     findings.remarks.extend(edges(grid, best));
     findings.remarks.extend(formula_error(grid));
     if let Some(outage) = summary.outage.filter(|outage| *outage > 0.0) {
@@ -65,15 +75,23 @@ pub fn find(grid: &Grid, best: Option<usize>, runner_up: Option<&RunnerUp>) -> F
     findings
 }
 
-fn lead(grid: &Grid, runner_up: &RunnerUp) -> Option<String> {
+fn lead(grid: &Grid, best_ee: f64, runner_up: &RunnerUp) -> Option<String> {
     let (lead, next) = (runner_up.lead?, Grid::describe(&grid.axes, runner_up.row));
-    let verdict =
-        if lead.value > lead.ci95? { "The lead is significant" } else { "These drops cannot tell the two apart" };
-    Some(format!("On the same drops, it leads the next best point ({next}) by {} Mbit/J. {verdict}.", plus_minus(lead)))
+    if lead.value.abs() <= TIE * best_ee {
+        return Some(format!("On the same drops, the next best point ({next}) ties with it."));
+    }
+    let verdict = match lead.value.abs() > lead.ci95? {
+        true => "The difference is significant",
+        false => "These drops cannot tell the two apart",
+    };
+    // The means are each over a point's own feasible drops, so on those in common the order may be the other.
+    let side = if lead.value > 0.0 { "leads" } else { "trails" };
+    let size = plus_minus(Estimate { value: lead.value.abs(), ..lead });
+    Some(format!("On the same drops, it {side} the next best point ({next}) by {size} Mbit/J. {verdict}."))
 }
 
 fn edges(grid: &Grid, best: usize) -> Option<String> {
-    let is_at_edge = |axis: &&super::grid::Axis| {
+    let is_at_edge = |axis: &&Axis| {
         let numbers: Vec<_> = axis.order().iter().filter_map(|step| axis.values[*step].as_number()).collect();
         numbers.len() > 2 && [numbers.first(), numbers.last()].contains(&axis.value(best).as_number().as_ref())
     };

@@ -3,7 +3,10 @@
 use cellfarm_campaign::results::Row;
 use cellfarm_campaign::{Campaign, Value};
 
-use super::labels::{lower, words_and_unit};
+use super::labels::{in_unit, lower, phrase, words_and_unit};
+
+/// Means that differ by less than this share are equal, as far as the solvers' tolerance can tell.
+pub const TIE: f64 = 1e-6;
 
 pub struct Axis {
     pub key: String,
@@ -66,18 +69,26 @@ impl Axis {
         }
     }
 
-    /// One of its values for a legend, such as `backhaul power 4 W` or `20 users`.
+    /// One of its values in the unit of [`Self::title`].
+    pub fn shown(&self, step: usize) -> Value {
+        in_unit(&self.key, &self.values[step])
+    }
+
+    /// One of its values with its unit, such as `4 W` or `20 users`.
+    pub fn brief(&self, step: usize) -> String {
+        let with_unit = || format!("{} {}", self.shown(step), words_and_unit(&self.key).1).trim_end().into();
+        phrase(&self.key, &self.values[step]).unwrap_or_else(with_unit)
+    }
+
+    /// What a legend must say before its [`Self::brief`] values, if anything.
+    pub fn legend_title(&self) -> String {
+        let is_plain = self.values.iter().all(|value| phrase(&self.key, value).is_some());
+        if is_plain { String::new() } else { format!("{}:", words_and_unit(&self.key).0) }
+    }
+
+    /// One of its values on its own, such as `backhaul power 4 W` or `20 users`.
     pub fn entry(&self, step: usize) -> String {
-        let value = &self.values[step];
-        match (self.key.as_str(), value, words_and_unit(&self.key).1) {
-            ("aps" | "antennas" | "users" | "bits", Value::Number(count), _) => {
-                let noun = if self.key == "aps" { "APs" } else { &self.key };
-                format!("{value} {}", if *count == 1.0 { noun.trim_end_matches('s') } else { noun })
-            }
-            ("variant" | "scheme" | "distortion" | "path_loss" | "gains", ..) => value.to_string(),
-            (_, Value::Number(_), unit) => format!("{} {value} {unit}", self.words()).trim_end().into(),
-            _ => format!("{}: {value}", self.words()),
-        }
+        phrase(&self.key, &self.values[step]).unwrap_or_else(|| format!("{} {}", self.words(), self.brief(step)))
     }
 }
 
@@ -115,9 +126,10 @@ impl<'a> Grid<'a> {
         self.rows[row].summary.ee_mbit_per_j.map(|ee| ee.value)
     }
 
-    /// The first of `rows` with the highest mean energy efficiency.
-    pub fn best(&self, rows: impl Iterator<Item = usize>) -> Option<usize> {
-        rows.filter_map(|row| Some((row, self.ee(row)?))).min_by(|a, b| b.1.total_cmp(&a.1)).map(|(row, _)| row)
+    /// The first of `rows` that ties with the highest mean energy efficiency among them.
+    pub fn best(&self, mut rows: impl Iterator<Item = usize> + Clone) -> Option<usize> {
+        let highest = rows.clone().filter_map(|row| self.ee(row)).reduce(f64::max)?;
+        rows.find(|row| self.ee(*row) >= Some(highest * (1.0 - TIE)))
     }
 
     /// The share of a row's drops that are feasible, among those that did not fail.
@@ -126,13 +138,17 @@ impl<'a> Grid<'a> {
         (summary.drops > summary.failed).then(|| summary.feasible as f64 / (summary.drops - summary.failed) as f64)
     }
 
-    /// The values that `row` has on these axes, in words.
+    /// The values that `row` has on these axes, for a sentence.
     pub fn describe<'x>(axes: impl IntoIterator<Item = &'x Axis>, row: usize) -> String {
-        axes.into_iter().map(|axis| axis.entry(axis.step(row))).collect::<Vec<_>>().join(", ")
+        let entry = |axis: &Axis| match axis.entry(axis.step(row)) {
+            name if axis.key == "variant" => format!("variant “{name}”"),
+            entry => entry,
+        };
+        axes.into_iter().map(entry).collect::<Vec<_>>().join(", ")
     }
 
-    /// Such as ` at 3 bits, 20 users`, or nothing without a sweep.
+    /// Such as ` with 3 bits, 20 users`, or nothing without a sweep.
     pub fn at(&self, row: usize) -> String {
-        if self.axes.is_empty() { String::new() } else { format!(" at {}", Self::describe(&self.axes, row)) }
+        if self.axes.is_empty() { String::new() } else { format!(" with {}", Self::describe(&self.axes, row)) }
     }
 }

@@ -1,5 +1,7 @@
 //! What each key is called on a plot.
 
+use cellfarm_campaign::Value;
+
 /// The key, its name in words, and its unit.
 const LABELS: &[(&str, &str, &str)] = &[
     ("aps", "Access points", ""),
@@ -9,6 +11,7 @@ const LABELS: &[(&str, &str, &str)] = &[
     ("bits", "Quantization bits", ""),
     ("pilot_length", "Pilot length", "samples"),
     ("pilots", "Pilot assignment", ""),
+    ("wrap_around", "Wrap-around", ""),
     ("min_se", "SE floor", "bit/s/Hz"),
     ("distortion", "Distortion model", ""),
     ("pilot_power_w", "Pilot power", "W"),
@@ -19,10 +22,10 @@ const LABELS: &[(&str, &str, &str)] = &[
     ("backhaul_power_w", "Backhaul power", "W"),
     ("backhaul_mbps", "Backhaul capacity", "Mbit/s"),
     ("coherence_samples", "Coherence block", "samples"),
-    ("coherence_s", "Coherence time", "s"),
-    ("bandwidth_hz", "Bandwidth", "Hz"),
+    ("coherence_s", "Coherence time", "ms"),
+    ("bandwidth_hz", "Bandwidth", "MHz"),
     ("noise_figure_db", "Noise figure", "dB"),
-    ("side_m", "Side of the square", "m"),
+    ("side_m", "Side length", "m"),
     ("shadowing_db", "Shadowing", "dB"),
     ("gains_offset_db", "Gain offset", "dB"),
 ];
@@ -33,6 +36,37 @@ pub fn words_and_unit(key: &str) -> (String, &'static str) {
         Some((_, words, unit)) => (words.to_string(), unit),
         None => (key[..1].to_uppercase() + &key[1..].replace('_', " "), ""),
     }
+}
+
+/// `value` in the unit that [`words_and_unit`] gives.
+pub fn in_unit(key: &str, value: &Value) -> Value {
+    let exponent = match key {
+        "bandwidth_hz" => -6,
+        "coherence_s" => 3,
+        _ => return value.clone(),
+    };
+    // Moving the decimal point in text adds no rounding error.
+    let moved = value.as_number().and_then(|number| format!("{number}e{exponent}").parse().ok());
+    moved.map_or_else(|| value.clone(), Value::Number)
+}
+
+/// A value in words that need no heading, such as `20 users`, if there are such.
+pub fn phrase(key: &str, value: &Value) -> Option<String> {
+    let count = |noun: &str| format!("{value} {noun}{}", if value.as_number() == Some(1.0) { "" } else { "s" });
+    Some(match (key, value) {
+        ("aps", _) => count("AP"),
+        ("pilot_length", Value::Text(_)) => "orthogonal pilots".into(),
+        ("pilot_length", _) => count("pilot"),
+        ("antennas" | "users" | "bits", Value::Number(_)) => count(key.trim_end_matches('s')),
+        ("bits", Value::Text(text)) if text == "best" => "best bits".into(),
+        ("variant" | "scheme" | "gains" | "bits", _) => value.to_string(),
+        ("pilots" | "distortion" | "path_loss" | "shadowing", Value::Text(_)) => {
+            format!("{value} {}", key.replace('_', " "))
+        }
+        ("min_se", Value::Text(_)) => format!("{value} floors"),
+        ("wrap_around", Value::Bool(wraps)) => if *wraps { "wrap-around" } else { "no wrap-around" }.into(),
+        _ => return None,
+    })
 }
 
 /// `words` for the middle of a sentence. An abbreviation keeps its capitals.

@@ -18,7 +18,7 @@ pub struct Metric {
 
 impl Metric {
     pub fn title(&self) -> String {
-        if self.unit.is_empty() { self.words.into() } else { format!("{} ({})", self.words, self.unit) }
+        format!("{} ({})", self.words, self.unit)
     }
 }
 
@@ -67,8 +67,8 @@ pub const GAIN: Metric = Metric {
 pub const USED_BITS: Metric = Metric {
     stem: "used-bits",
     column: "used_bits",
-    words: "Quantization bits chosen",
-    unit: "",
+    words: "Chosen resolution",
+    unit: "bits",
     meaning: "Means over the feasible drops.",
     read: |summary| summary.used_bits.map(|bits| (bits, None)),
 };

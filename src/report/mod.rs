@@ -115,8 +115,8 @@ impl Report {
             add("Two keys at once", pairs.map(|(x, y)| along(x, best).heat_map(axes[y])).collect());
             let by_key = grid.axes.first().and_then(|_| closeups::watts(grid, best, main.x));
             let by_scheme = (by_key.is_none() || schemes.len() > 1).then(|| closeups::watts(grid, best, &grid.schemes));
-            add("Rates", vec![closeups::user_se(grid, best, &self.distributions), main.trade_off()]);
-            add("Watts", vec![by_key, by_scheme.flatten()]);
+            let user_se = closeups::user_se(grid, best, &self.distributions);
+            add("Rates and watts", vec![user_se, main.trade_off(), by_key, by_scheme.flatten()]);
         }
         let shares = (0..self.rows.len()).filter_map(|row| Some((row, grid.feasible_share(row)?)));
         if let Some((worst, _)) = shares.filter(|(_, share)| *share < 1.0).min_by(|a, b| a.1.total_cmp(&b.1)) {

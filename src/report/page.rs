@@ -90,7 +90,11 @@ fn table(summary: &Table) -> String {
 
 fn reproduction(campaign: &Campaign) -> String {
     let parameters = join(campaign.parameters().lines(), |line| escape(line) + "\n");
-    let gains = if campaign.definition().gains_ids().is_empty() { "" } else { ", with the gains file where it says" };
+    let gains = if campaign.definition().gains_ids().is_empty() {
+        ""
+    } else {
+        ", put the gains file where <code>gains</code> points from that file, and run"
+    };
     let name = escape(&shell_quote(campaign.name()));
     format!(
         "<h2 id=\"parameters\">Parameters</h2>\n<pre>{parameters}</pre>\n\

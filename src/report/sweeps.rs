@@ -1,14 +1,14 @@
 //! The figures that follow a swept key.
 
-use cellfarm_campaign::Value;
-
 use super::Figure;
 use super::grid::{Axis, Grid};
-use super::labels::lower;
-use super::layout::{Layout, Slot};
+
+use super::layout::{Layout, Slot, dash_legend, scheme_pen};
 use super::metric::{self, Metric};
-use super::plot::{Curve, HeatMap, LineChart, Mark, Panel, Pen, Scale};
+use super::plot::{Curve, Group, HeatMap, LineChart, Mark, Panel, Pen, Scale};
 use crate::output::{Cell, Table};
+
+const GAP: &str = "has no result: the table says why.";
 
 /// Plots along one axis. Whatever cannot be shown keeps the value that it has in the row `anchor`.
 pub struct Sweep<'a> {
@@ -28,7 +28,7 @@ impl Sweep<'_> {
         let mut chart = self.chart(&layout, metric, |slot| vec![self.curve(slot, metric)]);
         chart.marks().next()?;
         if metric.stem == metric::FEASIBLE.stem {
-            chart.y = Some(Scale::between(-3.0, 103.0));
+            chart.y = Some(Scale::between(-4.0, 104.0));
         }
         let title = format!("{} against {}", metric.words, self.x.words());
         Some(self.finish(metric.stem, title, metric.meaning, &chart, &layout, &[metric]))
@@ -42,8 +42,7 @@ impl Sweep<'_> {
             let dashed = Slot { pen: Pen { is_dashed: true, ..slot.pen }, ..*slot };
             vec![self.curve(slot, &metric::SUM_SE), self.curve(&dashed, &metric::LINK_SE)]
         });
-        let sources = [("formula", false), ("simulation", true)];
-        chart.legend.extend(sources.map(|(name, is_dashed)| (name.into(), Pen { hue: None, is_dashed })));
+        chart.legend.push(dash_legend("formula".into(), "simulation".into()));
         let (title, metrics) = ("Formula against simulation".into(), [&metric::SUM_SE, &metric::LINK_SE]);
         Some(self.finish("link-level", title, metric::SUM_SE.meaning, &chart, &layout, &metrics))
     }
@@ -58,22 +57,22 @@ impl Sweep<'_> {
         };
         let mut chart = self.chart(&layout, &metric::EE, |slot| match is_schemes {
             true => {
-                let alone =
-                    |row| Curve { pen: super::layout::scheme_pen(self.grid, self.x.step(row)), marks: vec![mark(row)] };
+                let alone = |row| Curve { pen: scheme_pen(self.grid, self.x.step(row)), marks: vec![mark(row)] };
                 self.rows(slot).map(alone).collect()
             }
-            false => vec![Curve { pen: slot.pen, marks: self.rows(slot).map(mark).collect() }],
+            false => vec![Curve { pen: slot.pen, marks: self.unjoin_names(self.rows(slot).map(mark)) }],
         });
         chart.marks().next()?;
         (chart.x, chart.x_label) = (Scale::around(chart.marks().map(|mark| mark.x)), metric::SUM_SE.title());
         let mut meaning = String::from("Means over the feasible drops.");
         if is_schemes {
-            let entry = |step| (self.x.entry(step), super::layout::scheme_pen(self.grid, step));
-            chart.legend = (0..self.x.len()).map(entry).collect();
+            let entry = |step| (self.x.entry(step), scheme_pen(self.grid, step));
+            chart.legend = vec![Group { title: String::new(), entries: (0..self.x.len()).map(entry).collect() }];
         } else {
-            meaning += &format!(" Each curve follows the {}; the ends of the first are labelled.", self.x.words());
+            meaning += &format!(" Each curve follows the {}.", self.x.words());
             for (panel, (_, slots)) in chart.panels.iter_mut().zip(&layout.panels) {
-                let mut tags = self.rows(&slots[0]).filter_map(|row| Some((mark(row)?, Grid::describe([self.x], row))));
+                let mut tags =
+                    self.rows(&slots[0]).filter_map(|row| Some((mark(row)?, self.x.brief(self.x.step(row)))));
                 panel.tags.extend(tags.next().into_iter().chain(tags.last()));
             }
         }
@@ -82,28 +81,28 @@ impl Sweep<'_> {
         Some(Figure { name: "ee-vs-se".into(), ..figure })
     }
 
-    /// The energy efficiency of the anchor's scheme over this axis and another.
+    /// The energy efficiency over this axis and another, through the anchor, which is framed as the best.
     pub fn heat_map(&self, y: &Axis) -> Option<Figure> {
         let (grid, x) = (self.grid, self.x);
-        let names = |axis: &Axis| axis.order().iter().map(|step| axis.values[*step].to_string()).collect();
+        let names = |axis: &Axis| axis.order().iter().map(|step| axis.shown(*step).to_string()).collect();
         let across = x.order();
         let line = |up: usize| across.iter().map(move |step| x.moved(y.moved(self.anchor, up), *step));
         let rows: Vec<_> = y.order().into_iter().flat_map(line).collect();
-        grid.best(rows.iter().copied())?;
+
         let map = HeatMap {
             columns: names(x),
             rows: names(y),
             cells: rows.iter().map(|row| grid.ee(*row)).collect(),
+            best: rows.iter().position(|row| *row == self.anchor)?,
             x_label: x.title(),
             y_label: y.title(),
             colour_label: metric::EE.title(),
         };
         let held = grid.axes.iter().filter(|axis| axis.key != x.key && axis.key != y.key);
         let title = format!("Energy efficiency over {} and {}", x.words(), y.words());
-        let caption = format!(
-            "Means for {}. The highest is framed, and a grey cell has no feasible drop.",
-            Grid::describe([&grid.schemes].into_iter().chain(held), self.anchor)
-        );
+        let held = Grid::describe([&grid.schemes].into_iter().chain(held), self.anchor);
+        let gaps = if map.cells.contains(&None) { format!(" A grey cell {GAP}") } else { String::new() };
+        let caption = format!("Means for {held}. The best point is framed.{gaps}");
         let (name, data) = (format!("ee-map-{}-{}", x.key, y.key), data(grid, rows, &[&metric::EE]));
         Some(Figure { name, svg: map.to_svg(&title), title, caption, data })
     }
@@ -113,7 +112,13 @@ impl Sweep<'_> {
     }
 
     fn numbers(&self) -> Option<Vec<f64>> {
-        self.x.order().iter().map(|step| self.x.values[*step].as_number()).collect()
+        self.x.order().iter().map(|step| self.x.shown(*step).as_number()).collect()
+    }
+
+    /// Breaks a line before each value that is no number, as nothing lies between such a value and its neighbour.
+    fn unjoin_names(&self, marks: impl Iterator<Item = Option<Mark>>) -> Vec<Option<Mark>> {
+        let breaks = self.x.order().into_iter().map(|step| self.x.values[step].as_number().is_none().then_some(None));
+        breaks.zip(marks).flat_map(|(gap, mark)| gap.into_iter().chain([mark])).collect()
     }
 
     fn curve(&self, slot: &Slot, metric: &Metric) -> Curve {
@@ -122,11 +127,11 @@ impl Sweep<'_> {
             let (y, interval) = (metric.read)(&self.grid.rows[row].summary)?;
             Some(Mark { x: numbers.as_ref().map_or(place as f64, |numbers| numbers[place]), y, interval })
         };
-        Curve { pen: slot.pen, marks: self.rows(slot).enumerate().map(mark).collect() }
+        Curve { pen: slot.pen, marks: self.unjoin_names(self.rows(slot).enumerate().map(mark)) }
     }
 
     fn chart(&self, layout: &Layout, metric: &Metric, curves: impl Fn(&Slot) -> Vec<Curve>) -> LineChart {
-        let names = || self.x.order().iter().map(|step| self.x.values[*step].to_string()).collect::<Vec<_>>();
+        let names = || self.x.order().iter().map(|step| self.x.shown(*step).to_string()).collect::<Vec<_>>();
         let panel = |(title, slots): &(String, Vec<Slot>)| Panel {
             title: title.clone(),
             curves: slots.iter().flat_map(&curves).collect(),
@@ -137,7 +142,7 @@ impl Sweep<'_> {
             y: None,
             x_label: self.x.title(),
             y_label: metric.title(),
-            is_joined: 2 * self.x.values.iter().filter_map(Value::as_number).count() > self.x.len(),
+            is_joined: self.x.values.iter().filter(|value| value.as_number().is_some()).count() > 1,
             panels: layout.panels.iter().map(panel).collect(),
             legend: layout.legend.clone(),
         }
@@ -154,7 +159,7 @@ impl Sweep<'_> {
     ) -> Figure {
         let rows = layout.panels.iter().flat_map(|(_, slots)| slots).flat_map(|slot| self.rows(slot));
         let has_gaps = rows.clone().any(|row| (metrics[0].read)(&self.grid.rows[row].summary).is_none());
-        let gaps = format!(" A point without a mark has no {}: see the table.", lower(metrics[0].words));
+        let gaps = format!(" A point without a mark {GAP}");
         Figure {
             name: format!("{stem}-vs-{}", self.x.key),
             svg: chart.to_svg(&title),

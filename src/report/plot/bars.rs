@@ -3,7 +3,7 @@
 use plotters::style::WHITE;
 
 use super::canvas::{Anchor, FONT, GRID, INK, Pen, draw, widest};
-use super::legend::Legend;
+use super::legend::{Group, Legend};
 use super::scale::Scale;
 use crate::report::markup::significant;
 
@@ -23,8 +23,9 @@ impl StackedBars {
         let x = Scale::between(0.0, 1.16 * most);
         let entries: Vec<_> = self.parts.iter().cloned().zip((0..).map(Pen::solid)).collect();
         let left = FONT + 20.0 + widest(self.bars.iter().map(|(name, _)| name));
-        let legend = Legend::new(&entries, WIDTH);
-        let height = (24.0 * self.bars.len() as f64).max(widest([&self.y_label]).max(130.0));
+        let groups = [Group { entries: entries.clone(), ..Group::default() }];
+        let legend = Legend::new(&groups, WIDTH);
+        let height = (24.0 * self.bars.len() as f64).max(widest([&self.y_label]).max(150.0));
         let (top, bottom, pitch) = (legend.height, legend.height + height, height / self.bars.len() as f64);
         let label_y = bottom + x.label_height(WIDTH) + 10.0;
         let place = |amount: f64| left + x.share(amount) * WIDTH;

@@ -145,9 +145,9 @@ impl Canvas<'_> {
         let _ = self.0.draw(&Rectangle::new([units(top_left), units(bottom_right)], colour.filled()));
     }
 
-    pub fn frame(&self, top_left: Xy, bottom_right: Xy, colour: RGBColor, width: f64) {
-        let style = colour.stroke_width((width * UNITS) as u32);
-        let _ = self.0.draw(&Rectangle::new([units(top_left), units(bottom_right)], style));
+    /// A line rather than a rectangle, whose stroke width the SVG backend ignores.
+    pub fn frame(&self, (left, top): Xy, (right, bottom): Xy, colour: RGBColor, width: f64) {
+        self.line(&[(left, top), (right, top), (right, bottom), (left, bottom), (left, top)], colour, width);
     }
 
     pub fn marker(&self, centre: Xy, pen: Pen) {

@@ -25,6 +25,8 @@ pub struct HeatMap {
     pub rows: Vec<String>,
     /// Row by row.
     pub cells: Vec<Option<f64>>,
+    /// The cell to frame.
+    pub best: usize,
     pub x_label: String,
     pub y_label: String,
     pub colour_label: String,
@@ -61,7 +63,7 @@ impl HeatMap {
             for (at, cell) in self.cells.iter().enumerate() {
                 let ((x, y), share) = (corner(at), cell.map(|value| shades.share(value)));
                 // Cells overlap a little, or viewers would show seams between them.
-                canvas.rectangle((x, y), (x + size.0 + 0.4, y + size.1), share.map_or(GRID, colour));
+                canvas.rectangle((x, y - 0.4), (x + size.0 + 0.4, y + size.1), share.map_or(GRID, colour));
                 if size.0 >= 36.0 && size.1 >= 15.0 {
                     let ink = if share.is_some_and(|share| share < 0.55) { WHITE } else { INK };
                     let text = cell.map_or("–".into(), |value| significant(value, 3));
@@ -69,9 +71,8 @@ impl HeatMap {
                 }
             }
             canvas.frame((left, top), (left + width, bottom), INK, 0.8);
-            if let Some((x, y)) = self.cells.iter().position(|cell| *cell == Some(most)).map(corner) {
-                canvas.frame((x, y), (x + size.0, y + size.1), INK, 2.2);
-            }
+            let best = corner(self.best);
+            canvas.frame(best, (best.0 + size.0, best.1 + size.1), INK, 2.2);
             x.draw_labels_below(canvas, left, width, bottom);
             for (value, label) in &y.ticks {
                 canvas.text(label, (left - 7.0, bottom - y.share(*value) * height), Anchor::End);

@@ -1,12 +1,15 @@
 //! Curves with confidence bands, in one panel or several with the same axes.
 
-use plotters::style::Color;
+use plotters::style::{Color, RGBAColor};
 
 use super::canvas::{Anchor, Canvas, FONT, GRID, INK, Pen, Xy, draw, widest};
-use super::legend::Legend;
+use super::legend::{Group, Legend};
 use super::scale::Scale;
+use super::tags;
 
 const MOST_MARKERS: usize = 16;
+/// Fewer get error bars.
+const MARKS_FOR_A_BAND: usize = 3;
 const GAP: f64 = 14.0;
 
 #[derive(Clone, Copy)]
@@ -23,6 +26,14 @@ pub struct Curve {
     pub marks: Vec<Option<Mark>>,
 }
 
+impl Curve {
+    /// Its unbroken stretches, moved sideways by `shift`.
+    fn runs(&self, shift: f64) -> impl Iterator<Item = Vec<Mark>> {
+        let moved = move |mark: &Mark| Mark { x: mark.x + shift, ..*mark };
+        self.marks.split(Option::is_none).map(move |run| run.iter().flatten().map(moved).collect())
+    }
+}
+
 #[derive(Default)]
 pub struct Panel {
     pub title: String,
@@ -37,10 +48,11 @@ pub struct LineChart {
     pub y: Option<Scale>,
     pub x_label: String,
     pub y_label: String,
-    /// Otherwise marks stand alone with error bars, side by side.
+    /// Whether any marks are joined. If none are, the curves' marks stand side by side.
     pub is_joined: bool,
     pub panels: Vec<Panel>,
-    pub legend: Vec<(String, Pen)>,
+    /// Entries whose colour no mark has are not drawn.
+    pub legend: Vec<Group>,
 }
 
 /// One panel's place on the page.
@@ -70,6 +82,15 @@ impl LineChart {
         Scale::around(self.marks().flat_map(ends).map(|y| y.clamp(floor, 2.0 * reach)))
     }
 
+    fn used_legend(&self) -> Vec<Group> {
+        let drawn =
+            self.panels.iter().flat_map(|panel| &panel.curves).filter(|curve| curve.marks.iter().any(Option::is_some));
+        let hues: Vec<_> = drawn.map(|curve| curve.pen.hue).chain([None]).collect();
+        let mut groups = self.legend.clone();
+        groups.iter_mut().for_each(|group| group.entries.retain(|(_, pen)| hues.contains(&pen.hue)));
+        groups
+    }
+
     pub fn to_svg(&self, title: &str) -> String {
         let y = self.y.clone().unwrap_or_else(|| self.fitted_y());
         let columns = if matches!(self.panels.len(), 2 | 4) { 2 } else { self.panels.len().min(3) };
@@ -79,9 +100,10 @@ impl LineChart {
         let heading = if self.panels.iter().any(|panel| !panel.title.is_empty()) { 20.0 } else { 0.0 };
         let overhang = self.x.overhang(size.0);
         let left = (FONT + 20.0 + y.label_width()).max(overhang.0 + 4.0);
-        let plot_width = columns as f64 * (size.0 + GAP) - GAP;
-        let legend = Legend::new(&self.legend, plot_width + left - 16.0);
-        let pitch = (size.0 + GAP, size.1 + heading + GAP);
+        let pitch = (size.0 + GAP.max(overhang.0 + overhang.1 + 6.0), size.1 + heading + GAP);
+        let plot_width = (columns - 1) as f64 * pitch.0 + size.0;
+        let groups = self.used_legend();
+        let legend = Legend::new(&groups, plot_width + left - 8.0);
         let bottom = legend.height + rows as f64 * pitch.1 - GAP;
         let label_y = bottom + self.x.label_height(size.0) + 10.0;
         let right = (left + plot_width + overhang.1).max(legend.width + 16.0) + 10.0;
@@ -113,30 +135,30 @@ impl LineChart {
         let dodge = |index: usize| {
             if self.x.is_named() && !self.is_joined { (index as f64 + 0.5) / count * 0.5 - 0.25 } else { 0.0 }
         };
-        for (index, curve) in panel.curves.iter().enumerate() {
-            for run in curve.marks.split(Option::is_none) {
-                let run: Vec<_> = run.iter().flatten().map(|mark| Mark { x: mark.x + dodge(index), ..*mark }).collect();
-                if self.is_joined && run.len() > 1 {
-                    draw_band(canvas, area, &run, curve.pen);
-                } else {
-                    run.iter().for_each(|mark| draw_error_bar(canvas, area, mark, curve.pen));
-                }
+        // The first curve is drawn last, to lie on top.
+        let curves = panel.curves.iter().enumerate().rev();
+        let runs: Vec<_> = curves
+            .flat_map(|(index, curve)| curve.runs(dodge(index)).map(move |run| (index, curve.pen, run)))
+            .collect();
+        for (_, pen, run) in &runs {
+            match run.len() {
+                ..MARKS_FOR_A_BAND => run.iter().for_each(|mark| draw_error_bar(canvas, area, mark, *pen)),
+                _ => draw_band(canvas, area, run, pen.colour().mix((0.6 / count).clamp(0.1, 0.2))),
             }
         }
-        // The first curve is drawn last, to lie on top. Sparse markers are staggered, so that equal curves both show.
-        for (index, curve) in panel.curves.iter().enumerate().rev() {
-            let stride = if curve.marks.len() > MOST_MARKERS { curve.marks.len().div_ceil(9) } else { 1 };
-            let offset = stride * index / panel.curves.len();
-            for mark in curve.marks.iter().skip(offset).step_by(if self.is_joined { stride } else { 1 }).flatten() {
-                canvas.marker(area.place(mark.x + dodge(index), mark.y), curve.pen);
-            }
+        let line = |run: &[Mark]| run.iter().map(|mark| area.place(mark.x, mark.y)).collect::<Vec<_>>();
+        let lines: Vec<_> = runs.iter().map(|(.., run)| line(run)).collect();
+        for ((_, pen, _), line) in runs.iter().zip(&lines).filter(|(_, line)| line.len() > 1) {
+            canvas.curve(line, *pen);
         }
-        for (mark, text) in &panel.tags {
-            let (x, y) = area.place(mark.x, mark.y);
-            let (anchor, shift) = if area.x.share(mark.x) < 0.5 { (Anchor::Start, 7.0) } else { (Anchor::End, -7.0) };
-            let rise = if y - area.corner.1 < 18.0 { 11.0 } else { -9.0 };
-            canvas.styled_text(text, (x + shift, y + rise), anchor, 11.0, INK);
+        // Sparse markers are staggered, so that equal curves both show.
+        for ((index, pen, _), line) in runs.iter().zip(&lines) {
+            let stride = if line.len() > MOST_MARKERS { line.len().div_ceil(9) } else { 1 };
+            let shown = line.iter().skip(stride * index / panel.curves.len()).step_by(stride);
+            shown.for_each(|centre| canvas.marker(*centre, *pen));
         }
+        let tags: Vec<_> = panel.tags.iter().map(|(mark, text)| (area.place(mark.x, mark.y), text.as_str())).collect();
+        tags::draw(canvas, &tags, &lines, area.corner, (area.corner.0 + area.size.0, area.corner.1 + area.size.1));
     }
 }
 
@@ -164,14 +186,13 @@ fn draw_axes(canvas: &Canvas, area: &Area, has_y_labels: bool, has_x_labels: boo
     }
 }
 
-fn draw_band(canvas: &Canvas, area: &Area, run: &[Mark], pen: Pen) {
+fn draw_band(canvas: &Canvas, area: &Area, run: &[Mark], colour: RGBAColor) {
     if run.iter().any(|mark| mark.interval.is_some()) {
         let ends = |mark: &Mark| mark.interval.unwrap_or((mark.y, mark.y));
         let upper = run.iter().map(|mark| area.place(mark.x, ends(mark).1));
         let lower = run.iter().rev().map(|mark| area.place(mark.x, ends(mark).0));
-        canvas.polygon(&upper.chain(lower).collect::<Vec<_>>(), pen.colour().mix(0.2));
+        canvas.polygon(&upper.chain(lower).collect::<Vec<_>>(), colour);
     }
-    canvas.curve(&run.iter().map(|mark| area.place(mark.x, mark.y)).collect::<Vec<_>>(), pen);
 }
 
 fn draw_error_bar(canvas: &Canvas, area: &Area, mark: &Mark, pen: Pen) {

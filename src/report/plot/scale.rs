@@ -23,7 +23,7 @@ impl Scale {
         let (least, most) = if least > most { (0.0, 1.0) } else { (least, most) };
         let least = if least > 0.0 && least < 0.4 * most { 0.0 } else { least };
         let margin =
-            (0.04 * (most - least)).max(1e-3 * most.abs()).max(if least == most && most == 0.0 { 1.0 } else { 0.0 });
+            (0.06 * (most - least)).max(1e-3 * most.abs()).max(if least == most && most == 0.0 { 1.0 } else { 0.0 });
         let (low, high) = (if least >= 0.0 { (least - margin).max(0.0) } else { least - margin }, most + margin);
         Self::between(low, high)
     }
