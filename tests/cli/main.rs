@@ -4,4 +4,5 @@ mod farm;
 mod input;
 mod model;
 mod results;
+mod slurm;
 mod support;
