@@ -96,7 +96,9 @@ pub fn convergence(grid: &Grid, row: usize) -> Option<Figure> {
     let (mut chart, data) = by_scheme(grid, &curves, x, ["iteration", "ee_mbit_per_j"]);
     (chart.x_label, chart.y_label) = ("Iteration".into(), metric::EE.title());
     let title = String::from("Convergence on one drop");
-    let caption =
-        format!("Drop {drop}{}, solved again for this report. Newton steps need not rise steadily.", grid.at(row));
+    let caption = format!(
+        "Drop {drop}{}, solved again for this report. On the way, a Newton step may lose efficiency or break a floor.",
+        grid.at(row)
+    );
     Some(Figure { name: "convergence".into(), svg: chart.to_svg(&title), title, caption, data })
 }

@@ -93,7 +93,7 @@ pub const FEASIBLE: Metric = Metric {
     column: "feasible_percent",
     words: "Feasible drops",
     unit: "%",
-    meaning: "The share of drops in which the floors can be met, with Wilson's 95% intervals. Failed drops are left out.",
+    meaning: "The share of drops with a solution, with Wilson's 95% intervals. Failed drops are left out.",
     read: |summary| {
         const Z: f64 = 1.959_963_984_540_054;
         let (hits, count) = (summary.feasible as f64, (summary.drops - summary.failed) as f64);

@@ -119,8 +119,12 @@ impl Report {
             add("Rates and watts", vec![user_se, main.trade_off(), by_key, by_scheme.flatten()]);
         }
         let shares = (0..self.rows.len()).filter_map(|row| Some((row, grid.feasible_share(row)?)));
-        if let Some((worst, _)) = shares.filter(|(_, share)| *share < 1.0).min_by(|a, b| a.1.total_cmp(&b.1)) {
-            add("Feasibility", (0..axes.len()).map(|x| along(x, worst).figure(&metric::FEASIBLE, &schemes)).collect());
+        let infeasible: Vec<_> = shares.filter(|(_, share)| *share < 1.0).collect();
+        if let Some(&(worst, _)) = infeasible.iter().min_by(|a, b| a.1.total_cmp(&b.1)) {
+            // A scheme that ignores the floors is always feasible, which says nothing about them.
+            let mut keepers = schemes.clone();
+            keepers.retain(|step| infeasible.iter().any(|(row, _)| grid.schemes.step(*row) == *step));
+            add("Feasibility", (0..axes.len()).map(|x| along(x, worst).figure(&metric::FEASIBLE, &keepers)).collect());
         }
         add("Convergence", vec![self.best.and_then(|best| closeups::convergence(grid, best))]);
         let link = vec![main.formula_and_simulation(), main.figure(&metric::FORMULA_ERROR, &schemes)];

@@ -71,8 +71,10 @@ impl Sweep<'_> {
         } else {
             meaning += &format!(" Each curve follows the {}.", self.x.words());
             for (panel, (_, slots)) in chart.panels.iter_mut().zip(&layout.panels) {
-                let mut tags =
-                    self.rows(&slots[0]).filter_map(|row| Some((mark(row)?, self.x.brief(self.x.step(row)))));
+                let Some(slot) = slots.iter().find(|slot| self.rows(slot).any(|row| mark(row).is_some())) else {
+                    continue;
+                };
+                let mut tags = self.rows(slot).filter_map(|row| Some((mark(row)?, self.x.brief(self.x.step(row)))));
                 panel.tags.extend(tags.next().into_iter().chain(tags.last()));
             }
         }

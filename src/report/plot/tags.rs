@@ -18,10 +18,10 @@ pub fn draw(canvas: &Canvas, tags: &[(Xy, &str)], lines: &[Vec<Xy>], top_left: X
             let to_ink = |ink: &Xy| ((ink.0 - centre.0).abs() - half.0).max((ink.1 - centre.1).abs() - half.1);
             let across = (centre.0 - top_left.0).min(bottom_right.0 - centre.0) - half.0;
             let down = (centre.1 - top_left.1).min(bottom_right.1 - centre.1) - half.1;
-            taken.iter().map(to_ink).fold(ENOUGH_ROOM.min(across.min(down) + 3.0), f64::min)
+            taken.iter().map(to_ink).fold(ENOUGH_ROOM.min(across.min(down) + 4.0), f64::min)
         };
         let places = DIRECTIONS.map(|(right, down)| (x + right * (half.0 + 7.0), y + down * (half.1 + 7.0)));
-        let free = places.into_iter().map(|centre| (centre, room(centre))).filter(|(_, room)| *room > 2.0);
+        let free = places.into_iter().map(|centre| (centre, room(centre))).filter(|(_, room)| *room > 4.0);
         if let Some((centre, _)) = free.min_by(|a, b| b.1.total_cmp(&a.1)) {
             canvas.styled_text(text, centre, Anchor::Middle, SIZE, INK);
             for edge in [centre.1 - half.1, centre.1 + half.1] {
