@@ -45,7 +45,7 @@ impl Separator {
             let split = sample.iter().filter(|line| rest(line).next().is_some()).count();
             let texts =
                 sample.iter().flat_map(|line| rest(line)).filter(|cell| Cell::read(cell, missing) == Cell::Text);
-            (2 * split >= sample.len()).then(|| (texts.count(), separator))
+            (2 * split >= sample.len().max(1)).then(|| (texts.count(), separator))
         };
         let best = ['\t', ';', ',', '|', ' '].map(Self).into_iter().filter_map(faults).min_by_key(|(count, _)| *count);
         stated.map(Self).or(best.map(|(_, separator)| separator)).unwrap_or(Self(','))

@@ -38,7 +38,9 @@ pub(super) fn read(text: &str, options: &Options) -> Reading<Matrix> {
         let cell = separator.cells(last.text).filter(|cell| !cell.is_empty()).last().unwrap_or("");
         return Err(format!("it holds no row of plain numbers; line {} ends with {:?}", last.line, excerpt(cell)));
     }
-    let width = table.width(header, body)?;
+    let full_width = table.width(header, body)?;
+    let remarks = (1..full_width).rev().take(8).take_while(|at| header.is_some() && table.is_remarks(body, *at));
+    let width = full_width - remarks.count();
     let label_columns = table.label_columns(header, body, width, options.flag("gains_labels"));
     let mut matrix = table.values(body, label_columns, width)?;
     if start > 0 {
@@ -47,13 +49,16 @@ pub(super) fn read(text: &str, options: &Options) -> Reading<Matrix> {
     if label_columns > 0 {
         matrix.remarks.push(format!("labels before column {}", label_columns + 1));
     }
+    if width < full_width {
+        matrix.warnings.push(format!("the words after column {width} were taken for remarks, and skipped"));
+    }
     if let Some(row) = blank.iter().find(|row| (body[0].line..last.line).contains(&row.line)) {
         let advice = "if it is a row in which nothing was heard, write NaN in its cells";
         matrix.warnings.push(format!("line {} has only separators and was skipped; {advice}", row.line));
     }
-    if let Some(header) = header.filter(|header| header.filled > width && separator != Separator(' ')) {
+    if let Some(header) = header.filter(|header| header.filled > full_width && separator != Separator(' ')) {
         let (line, names) = (header.line, header.filled);
-        matrix.warnings.push(format!("line {line} names {names} columns, but the rows below it have {width}"));
+        matrix.warnings.push(format!("line {line} names {names} columns, but the rows below it have {full_width}"));
     }
     Ok(matrix)
 }
@@ -129,7 +134,10 @@ impl Table<'_> {
         let might_be_gains = |row: &Row| match header {
             _ if row.cells < self.usual_cells => false,
             Some(_) => numbers(row) > 0 || has_labels,
-            None => numbers(row) > 1 || numbers(row) == 1 && (has_labels || self.cell(row, 0) == Cell::Empty),
+            None if numbers(row) == 1 => {
+                has_labels || row.filled >= self.last.filled || self.cell(row, 0) == Cell::Empty
+            }
+            None => numbers(row) > 1,
         };
         let below = header.map_or(0, |at| at + 1);
         let start = (below..first).find(|at| might_be_gains(&rows[*at])).unwrap_or(first.max(below));
@@ -151,6 +159,13 @@ impl Table<'_> {
         ))
     }
 
+    /// Whether a column has words, and nothing that could be a misspelt number.
+    fn is_remarks(&self, body: &[Row], column: usize) -> bool {
+        let cells = || body.iter().filter_map(|row| self.separator.cells(row.text).nth(column));
+        cells().any(|cell| Cell::read(cell, self.missing) == Cell::Text)
+            && !cells().any(|cell| cell.contains(char::is_numeric))
+    }
+
     fn label_columns(&self, header: Option<&Row>, body: &[Row], width: usize, has_labels: Option<bool>) -> usize {
         let column = |at: usize| body.iter().map(move |row| self.cell(row, at));
         let is_unheaded = |at| header.is_some_and(|header| self.cell(header, at) == Cell::Empty);
@@ -160,18 +175,19 @@ impl Table<'_> {
         let margin = (0..width.min(8)).take_while(|at| is_margin(*at)).count();
         let is_labels =
             has_labels.unwrap_or_else(|| is_unheaded(margin) || is_words(margin) || is_count(column(margin), 2));
-        let more = (margin + 1..width.min(margin + 8)).take_while(|at| is_words(*at)).count();
+        let more =
+            (margin + 1..width.min(margin + 8)).take_while(|at| is_words(*at) || is_count(column(*at), 2)).count();
         if is_labels { margin + 1 + more } else { margin }
     }
 
     fn values(&self, body: &[Row], label_columns: usize, width: usize) -> Reading<Matrix> {
         let columns = width.saturating_sub(label_columns);
         if columns == 0 {
-            return Err(format!(
-                "it holds labels but no numbers; line {} is {:?}",
-                body[0].line,
-                excerpt(body[0].text)
-            ));
+            let last = self.separator.cells(body[0].text).take(width).last().unwrap_or("");
+            return Err(match Cell::read(last, self.missing) {
+                Cell::Text => not_a_number(body[0].line, width - 1, last),
+                _ => "it holds labels but no gains; if they are gains, set gains_labels = false".into(),
+            });
         }
         if body.len().saturating_mul(columns) > MAX_GAINS {
             return Err(too_many());
