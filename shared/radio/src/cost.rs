@@ -2,9 +2,9 @@
 
 use crate::{PilotRule, Pilots, Scenario, Scheme, Shadowing};
 
-/// Seconds for one multiply-add in a matrix product, and for one link in a pass over the gains, on a 2 GHz core.
-const PRODUCT_S: f64 = 5e-11;
-const LINK_S: f64 = 1.2e-9;
+/// Seconds for one multiply-add in a matrix product, and for one link in a pass over the gains, on a 3 GHz core with AVX2.
+const PRODUCT_S: f64 = 6e-11;
+const LINK_S: f64 = 8e-10;
 
 impl Scenario {
     /// A rough estimate of the seconds that one core needs to draw a drop and solve it by `scheme`.
@@ -18,11 +18,12 @@ impl Scenario {
         let steps = scheme.traits().newton_steps;
         // Algorithm 1 spends its steps on programs whose size does not depend on the access points.
         let solving = match steps > 100.0 {
-            true => steps * (3e-6 + 16.0 * PRODUCT_S * cube(users)) + 100.0 * newton_step,
-            false => steps * newton_step + 3.0 * evaluation,
+            true => steps * (2e-6 + 3e-8 * users * users + 8.0 * PRODUCT_S * cube(users)) + 100.0 * newton_step,
+            false if steps > 0.0 => steps * newton_step + 6.0 * evaluation,
+            false => evaluation,
         };
         let pilots = if self.pilots == Pilots::Rule(PilotRule::Greedy) { users * 3.0 * LINK_S * links } else { 0.0 };
-        let mut drawing = 4.0 * LINK_S * links;
+        let mut drawing = 8.0 * LINK_S * links;
         if self.is_correlated() {
             drawing += PRODUCT_S * (cube(aps) + cube(users));
         }

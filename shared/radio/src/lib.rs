@@ -49,6 +49,7 @@ mod cost;
 mod feasibility;
 mod fingerprint;
 mod gains;
+mod guess;
 mod interior;
 mod kernels;
 mod link_level;
@@ -66,6 +67,8 @@ mod scenario;
 mod schemes;
 mod simd;
 mod solver;
+#[cfg(test)]
+mod testing;
 mod uplink;
 mod validate;
 

@@ -7,7 +7,7 @@ use crate::kernels::elementary::ln_1p_each;
 use crate::matrix::{Matrix, Vector};
 use crate::simd::Cpu;
 use crate::uplink::Uplink;
-use crate::{Floors, Scenario, StopReason, programs};
+use crate::{Floors, Scenario, StopReason, guess, programs};
 
 /// Why a scheme has no powers to offer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,9 +56,9 @@ impl Economy {
         self.data_share * LOG2_E * rate_nats
     }
 
-    /// The SINR that gives an SE, kept finite.
+    /// The SINR that gives an SE, kept finite and clear of underflow.
     pub fn sinr_for(&self, se_bps_hz: f64) -> f64 {
-        libm::expm1((se_bps_hz * LN_2 / self.data_share).min(100.0))
+        if se_bps_hz < 1e-100 { 0.0 } else { libm::expm1((se_bps_hz * LN_2 / self.data_share).min(100.0)) }
     }
 }
 
@@ -66,6 +66,7 @@ pub struct Problem {
     pub uplink: Uplink,
     pub interior: Interior,
     pub scratch: programs::Scratch,
+    pub guess: guess::Scratch,
     pub economy: Economy,
     pub limits_w: Vec<f64>,
     pub floors_bps_hz: Vec<f64>,
@@ -82,6 +83,7 @@ impl Problem {
             uplink: Uplink::new(cpu),
             interior: Interior::new(cpu),
             scratch: programs::Scratch::default(),
+            guess: guess::Scratch::default(),
             economy: Economy::default(),
             limits_w: Vec::new(),
             floors_bps_hz: Vec::new(),
@@ -108,7 +110,10 @@ impl Problem {
             }
             Floors::Fixed(floors) => {
                 self.floors_bps_hz = self.uplink.users.iter().map(|user| floors.of(*user)).collect();
-                self.targets = self.floors_bps_hz.iter().map(|floor| self.economy.sinr_for(*floor)).collect();
+                self.targets.clear();
+                for run in self.floors_bps_hz.chunk_by(|a, b| a == b) {
+                    self.targets.extend(std::iter::repeat_n(self.economy.sinr_for(run[0]), run.len()));
+                }
                 let heard = self.floors_bps_hz.iter().filter(|floor| **floor > 0.0).count();
                 self.hopeless = (0..scenario.users).filter(|user| floors.of(*user) > 0.0).count() > heard;
             }

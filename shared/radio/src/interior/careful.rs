@@ -25,15 +25,17 @@ impl Interior {
         }
         self.multipliers.set(self.values.iter().map(|value| barrier / value));
 
+        let mut rounding = ROUNDING;
         for _ in 0..MAX_ITERATIONS {
             self.slacks.copy(&self.values);
             for (z, s) in self.multipliers.iter_mut().zip(self.slacks.iter()) {
                 *z = z.max(barrier / (MULTIPLIER_SPREAD * s)).min(MULTIPLIER_SPREAD * barrier / s);
             }
             self.differentiate(program);
+            self.stationarity();
             self.factor(program)?;
             // Near the edge of feasibility the multipliers are huge, and magnify the rounding of the constraints.
-            let blur = ROUNDING * (10.0 + self.multipliers.iter().sum::<f64>());
+            let blur = rounding * (10.0 + self.multipliers.iter().sum::<f64>());
             let mut descent = self.descend(barrier);
             while descent <= barrier.max(blur) {
                 if barrier <= last_barrier.max(blur) {
@@ -43,7 +45,11 @@ impl Interior {
                 descent = self.descend(barrier);
             }
             let dual = 0.99 * step_to_boundary(&self.multipliers, &self.multiplier_steps, 1.0 / 0.99);
-            self.search_line(program, barrier, descent, blur)?;
+            let length = self.search_line(program, barrier, descent, blur)?;
+            // A short step where so little is left to gain shows that the rounding is coarser than was thought.
+            if length < 0.1 && descent < 100.0 * blur {
+                rounding *= 2.0;
+            }
             self.multipliers.iter_mut().zip(self.multiplier_steps.iter()).for_each(|(z, step)| *z += dual * step);
         }
         Err(StopReason::IterationLimit)
@@ -64,15 +70,15 @@ impl Interior {
         dot(self.cpu, self.system.side.lines(), self.system.step.lines())
     }
 
-    /// Backtracks until Armijo's condition holds. Where the feasible set is a thin curved tube a straight step soon
-    /// leaves it, so a rejected point is first pulled back to the constraint values that the step predicted.
+    /// Backtracks until Armijo's condition holds, and returns the step's length. Where the feasible set is a thin curved
+    /// tube a straight step soon leaves it, so a rejected point is first pulled back to the predicted constraint values.
     fn search_line(
         &mut self,
         program: &mut dyn Program,
         barrier: f64,
         descent: f64,
         blur: f64,
-    ) -> Result<(), StopReason> {
+    ) -> Result<f64, StopReason> {
         let (merit, origin, direction) = (self.merit(barrier), self.x.clone(), self.system.step.clone());
         let room = 0.95 * step_to_boundary(&self.slacks, &self.slack_steps, 1.0 / 0.95);
         let mut length = room.min(LONGEST_STEP / largest_magnitude(&direction));
@@ -82,7 +88,7 @@ impl Interior {
             for correction in 0..=MAX_CORRECTIONS {
                 self.evaluate(program);
                 if self.merit(barrier) <= merit - 0.01 * length * descent + blur {
-                    return Ok(());
+                    return Ok(length);
                 }
                 if correction == MAX_CORRECTIONS {
                     break;

@@ -24,13 +24,16 @@ const VIOLATION_TOLERANCE: f64 = 1e-8;
 /// No variable moves further than this in one step. All are logarithms, so it is a factor of 20.
 const LONGEST_STEP: f64 = 3.0;
 
-/// A smooth problem. The calls come in this order, and each refers to the point of the latest `evaluate`.
+/// A smooth problem. Each call refers to the point of the latest `evaluate`.
 pub trait Program {
     /// Writes c(x) and returns φ(x).
     fn evaluate(&mut self, x: &Vector, constraints: &mut [f64]) -> f64;
 
-    /// Writes ∇φ, and ∇c with a row for each constraint. Called once at each accepted point.
+    /// Writes ∇φ, and ∇c with a row for each constraint. It comes before `curvature`.
     fn differentiate(&mut self, gradient: &mut Vector, jacobian: &mut Matrix);
+
+    /// Writes ∇φ − Σ multipliers_i ∇c_i. It needs no `differentiate`, and costs much less.
+    fn lagrangian_gradient(&mut self, multipliers: &[f64], out: &mut Vector);
 
     /// Writes the upper triangle of ∇²φ − Σ multipliers_i ∇²c_i, but for any terms weights_i ∇c_i ∇c_iᵀ, whose weights
     /// it may add to `row_weights` instead.

@@ -3,7 +3,7 @@
 //! With g the inequalities, s their slacks, z their multipliers and J = ∇g, a step towards s ∘ z = τ and g = s solves
 //! (∇²L + Jᵀ diag(z/s) J) Δx = −∇φ + Jᵀ ((τ − z (g − s)) / s).
 
-use super::{Interior, Program, largest_magnitude};
+use super::{Interior, Program, STATIONARITY_TOLERANCE, largest_magnitude};
 use crate::StopReason;
 use crate::kernels::factor::{factor_symmetric, solve_symmetric};
 use crate::kernels::products::add_gram;
@@ -70,15 +70,29 @@ impl Interior {
         self.values.iter_mut().zip(&self.active).for_each(|(value, at)| *value = self.system.spread[*at]);
     }
 
-    /// Takes the first derivatives at `x`, and returns the largest one of the Lagrangian.
-    pub(super) fn differentiate(&mut self, program: &mut dyn Program) -> f64 {
+    /// Takes the first derivatives at `x`.
+    pub(super) fn differentiate(&mut self, program: &mut dyn Program) {
+        program.differentiate(&mut self.system.gradient, &mut self.system.jacobian);
+    }
+
+    /// After [`Self::differentiate`]: sets the residual, and returns its largest entry.
+    pub(super) fn stationarity(&mut self) -> f64 {
         let system = &mut self.system;
-        program.differentiate(&mut system.gradient, &mut system.jacobian);
         system.spread(&self.active, self.multipliers.iter().map(|z| -z));
         system.side.copy(&system.gradient);
         self.add_spread_to_side();
         std::mem::swap(&mut self.system.residual, &mut self.system.side);
         largest_magnitude(&self.system.residual)
+    }
+
+    /// Whether no derivative of the Lagrangian exceeds the tolerance, found without the Jacobian.
+    pub(super) fn is_stationary(&mut self, program: &mut dyn Program) -> bool {
+        let system = &mut self.system;
+        system.spread(&self.active, self.multipliers.iter().copied());
+        let (constraints, upper, lower) = parts(&mut system.spread, self.x.len());
+        program.lagrangian_gradient(constraints, &mut system.residual);
+        let mut slopes = system.residual.iter().zip(upper.iter().zip(lower));
+        slopes.all(|(slope, (upper, lower))| (slope + upper - *lower).abs() <= STATIONARITY_TOLERANCE)
     }
 
     /// side += Jᵀ spread.
@@ -89,8 +103,8 @@ impl Interior {
         side.iter_mut().zip(upper.iter().zip(lower)).for_each(|(side, (upper, lower))| *side += *lower - upper);
     }
 
-    /// Builds and factors the matrix, shifting its diagonal where the problem is not convex. Returns whether it did.
-    pub(super) fn factor(&mut self, program: &mut dyn Program) -> Result<bool, StopReason> {
+    /// Builds and factors the matrix, shifting its diagonal where the problem is not convex.
+    pub(super) fn factor(&mut self, program: &mut dyn Program) -> Result<(), StopReason> {
         let (cpu, variables, system) = (self.cpu, self.x.len(), &mut self.system);
         let constraints = self.enforced.len();
         system.spread(&self.active, self.multipliers.iter().copied());
@@ -119,7 +133,7 @@ impl Interior {
             }
             if factor_symmetric(cpu, &mut system.factors, &mut system.inverse_pivots) {
                 system.last_shift = shift;
-                return Ok(shift > 0.0);
+                return Ok(());
             }
             match (by_residual > 0.0, shift > 0.0) {
                 (false, _) => by_residual = 1.5,

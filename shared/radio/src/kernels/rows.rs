@@ -63,6 +63,16 @@ pub fn combine_lanes<V: Lanes>(cpu: V::Cpu, out: &mut [Line], factors: &[f64], r
 }
 
 kernel! {
+    pub fn total<V>(cpu, row: &[Line]) -> f64 {
+        let mut sum = V::splat(cpu, 0.0);
+        for line in row {
+            sum = sum + V::load(cpu, line);
+        }
+        sum.sum()
+    }
+}
+
+kernel! {
     pub fn dot<V>(cpu, left: &[Line], right: &[Line]) -> f64 {
         dot_lanes::<V>(cpu, left, right)
     }

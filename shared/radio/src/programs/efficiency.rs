@@ -1,7 +1,7 @@
 //! Energy efficiency under the best filters, as a smooth problem in x = ln p.
 //!
 //! It minimizes φ = ln P − ln R, with R = Σ ln(1 + SINR_k) and P the consumption, subject to
-//! c_k = ln SINR_k − ln target_k ≥ 0. With G the interference shares, ∇c = 1 − G and
+//! c_k = ln(SINR_k / target_k) ≥ 0. With G the interference shares, ∇c = 1 − G and
 //! ∇²c_k = p pᵀ ∘ ∇²f_k / f_k − diag(G_k) − G_k G_kᵀ.
 
 use super::combine_rows;
@@ -17,7 +17,8 @@ const SILENCE: f64 = 30.0;
 
 #[derive(Default)]
 pub struct State {
-    ln_targets: Vector,
+    /// 1 / target, or 1 for a user without a floor.
+    per_target: Vector,
     watts: Vector,
     sinrs: Vector,
     logarithms: Vector,
@@ -50,14 +51,14 @@ impl Problem {
         let (cpu, state) = (uplink.cpu, &mut scratch.efficiency);
         interior.reset(start_w.len(), start_w.len());
         interior.x.copy_from_slice(start_w);
-        state.ln_targets.set(targets.iter().copied());
+        state.per_target.set(targets.iter().map(|target| if *target > 0.0 { 1.0 / target } else { 1.0 }));
         state.logarithms.set(limits_w.iter().copied());
-        for vector in [&mut interior.x, &mut state.ln_targets, &mut state.logarithms] {
+        for vector in [&mut interior.x, &mut state.logarithms] {
             ln_each(cpu, vector.lines_mut());
         }
         interior.upper.copy_from_slice(&state.logarithms);
         for k in (0..targets.len()).filter(|k| targets[*k] == 0.0) {
-            let at_noise = -libm::log(uplink.antennas * uplink.gain[k].iter().sum::<f64>());
+            let at_noise = -libm::log(uplink.antennas * uplink.strength(k));
             interior.enforced[k] = false;
             interior.lower[k] = (at_noise.min(interior.upper[k]) - SILENCE).min(interior.x[k] - 1.0);
         }
@@ -70,9 +71,15 @@ impl Efficiency<'_> {
     /// The powers of the latest evaluation.
     pub fn into_powers(mut self) -> Powers {
         let se_bps_hz = self.state.rates.iter().map(|rate| self.economy.se_bps_hz(*rate)).collect();
+        self.trace.push(self.ee_mbit_per_j());
+        self.trace.dedup();
         // The first entry is the start, which no iteration produced.
-        self.trace.drain(..self.trace.len().min(1));
+        self.trace.remove(0);
         Powers { watts: self.state.watts.to_vec(), se_bps_hz, trace: self.trace }
+    }
+
+    fn ee_mbit_per_j(&self) -> f64 {
+        self.economy.ee_mbit_per_j(self.economy.se_bps_hz(self.rate), self.sent_w)
     }
 
     fn power_w(&self) -> f64 {
@@ -89,20 +96,17 @@ impl Program for Efficiency<'_> {
         state.sinrs.copy(self.uplink.evaluate(&state.watts));
         state.sinrs.iter_mut().zip(state.watts.iter()).for_each(|(sinr, watts)| *sinr *= watts);
         state.logarithms.copy(&state.sinrs);
+        state.logarithms.iter_mut().zip(state.per_target.iter()).for_each(|(ratio, factor)| *ratio *= factor);
         ln_each(cpu, state.logarithms.lines_mut());
         state.rates.copy(&state.sinrs);
         ln_1p_each(cpu, state.rates.lines_mut());
-        for (constraint, (sinr, target)) in
-            constraints.iter_mut().zip(state.logarithms.iter().zip(state.ln_targets.iter()))
-        {
-            *constraint = sinr - target;
-        }
+        constraints.copy_from_slice(&state.logarithms);
         (self.rate, self.sent_w) = (state.rates.iter().sum(), state.watts.iter().sum());
         libm::log(self.power_w() / self.rate)
     }
 
     fn differentiate(&mut self, gradient: &mut Vector, jacobian: &mut Matrix) {
-        self.trace.push(self.economy.ee_mbit_per_j(self.economy.se_bps_hz(self.rate), self.sent_w));
+        self.trace.push(self.ee_mbit_per_j());
         let (cpu, users, per_watt) = (self.uplink.cpu, self.uplink.len(), self.price / self.power_w());
         let state = &mut *self.state;
         self.uplink.interference_shares(&mut state.shares);
@@ -118,6 +122,17 @@ impl Program for Efficiency<'_> {
         state.rows[0].copy_from_slice(gradient);
         state.rows[1].iter_mut().zip(state.watts.iter()).for_each(|(slope, watts)| *slope = per_watt * watts);
         gradient.iter_mut().zip(&state.rows[1]).for_each(|(slope, of_power)| *slope = of_power - *slope);
+    }
+
+    fn lagrangian_gradient(&mut self, multipliers: &[f64], out: &mut Vector) {
+        let (per_watt, state) = (self.price / self.power_w(), &mut *self.state);
+        let sensitivities = state.sinrs.iter().map(|sinr| sinr / ((1.0 + sinr) * self.rate));
+        state.weights.clear();
+        state.weights.extend(sensitivities.zip(multipliers).map(|(own, multiplier)| own + multiplier));
+        self.uplink.weighted_shares(&state.weights, out);
+        for (slope, (weight, watts)) in out.iter_mut().zip(state.weights.iter().zip(state.watts.iter())) {
+            *slope += per_watt * watts - weight;
+        }
     }
 
     fn curvature(&mut self, multipliers: &[f64], hessian: &mut Matrix, row_weights: &mut [f64]) {

@@ -22,6 +22,9 @@ use crate::uplink::Uplink;
 pub const TRUST: f64 = 0.1;
 /// The room in ln SINR that the careful method gets where the present point has less.
 const MARGIN: f64 = 4e-9;
+/// How the quick method starts. The trust region is narrow, and the previous answer is near.
+const LEAST_SLACK: f64 = 0.01;
+const CAUTION: f64 = 0.05;
 
 #[derive(Default)]
 pub struct State {
@@ -76,6 +79,13 @@ impl FixedFilters {
         self.watts = watts;
     }
 
+    /// P9 around this point, but for its bounds.
+    pub(super) fn program<'a>(&'a self, cpu: Cpu, scratch: &'a mut super::Scratch, budget_w: f64) -> impl Program {
+        let total: f64 = self.sinrs.iter().map(|t| t / (1.0 + t)).sum();
+        let exponents = self.sinrs.iter().map(|t| t / (1.0 + t) / total).collect();
+        Geometric { cpu, point: self, state: &mut scratch.geometric, exponents, budget_w }
+    }
+
     /// The powers that solve P9 around this point, which must be feasible. `interior` is left holding d, then y.
     pub fn solve(
         &self,
@@ -85,11 +95,7 @@ impl FixedFilters {
         limits: &Limits,
     ) -> Result<Vec<f64>, StopReason> {
         let users = self.watts.len();
-        let total: f64 = self.sinrs.iter().map(|t| t / (1.0 + t)).sum();
-        let exponents: Vec<f64> = self.sinrs.iter().map(|t| t / (1.0 + t) / total).collect();
-        let mut program =
-            Geometric { cpu, point: self, state: &mut scratch.geometric, exponents, budget_w: limits.budget_w };
-
+        let mut program = self.program(cpu, scratch, limits.budget_w);
         interior.reset(2 * users, users + 1);
         let highest = libm::log(1.0 + TRUST);
         for k in 0..users {
@@ -98,7 +104,7 @@ impl FixedFilters {
             (interior.lower[users + k], interior.upper[users + k]) = (lowest, highest);
             (interior.x[k], interior.x[users + k]) = ((interior.upper[k] - 0.05).min(0.0), (lowest + highest) / 2.0);
         }
-        if interior.solve_boldly(&mut program, 0.05, 0.05).is_err() {
+        if interior.solve_boldly(&mut program, LEAST_SLACK, CAUTION).is_err() {
             for k in 0..users {
                 interior.lower[users + k] = interior.lower[users + k].min(-MARGIN);
                 (interior.x[k], interior.x[users + k]) = (-MARGIN / 3.0, -2.0 * MARGIN / 3.0);
@@ -162,6 +168,19 @@ impl Program for Geometric<'_> {
                 row[k] += 1.0;
                 row[users + k] = -1.0;
             }
+        }
+    }
+
+    fn lagrangian_gradient(&mut self, multipliers: &[f64], out: &mut Vector) {
+        let (point, state, users) = (self.point, &mut *self.state, self.exponents.len());
+        state.weights.clear();
+        state.weights.extend(multipliers.iter().zip(state.sums.iter()).map(|(multiplier, sum)| multiplier / sum));
+        combine_rows(self.cpu, &mut state.diagonal, &state.weights[..users], &point.shares);
+        let per_watt = state.weights[users] / self.budget_w;
+        out.reset(2 * users);
+        for k in 0..users {
+            out[k] = (state.diagonal[k] + per_watt * point.watts[k]) * state.factors[k] - multipliers[k];
+            out[users + k] = multipliers[k] - self.exponents[k];
         }
     }
 

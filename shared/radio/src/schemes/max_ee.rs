@@ -2,7 +2,7 @@
 
 use super::{PLAIN, Powers, Problem, Traits, Unsolved};
 
-pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 8.0, ..PLAIN };
+pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 4.0, ..PLAIN };
 
 pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
     problem.maximize(problem.economy.price)

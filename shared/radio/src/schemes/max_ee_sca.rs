@@ -12,7 +12,7 @@ use crate::feasibility::Feasible;
 use crate::programs::geometric::{FixedFilters, Limits};
 use crate::{FLOOR_TOLERANCE_BPS_HZ, StopReason};
 
-pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 4000.0, ..PLAIN };
+pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 1000.0, ..PLAIN };
 
 /// ε₁, on each SINR, and ε₂, on the sum SE.
 const TOLERANCE: f64 = 0.01;

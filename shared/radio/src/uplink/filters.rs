@@ -1,16 +1,15 @@
-//! The best filters for given powers (problem P6), and the first derivatives of the SINRs that they give.
+//! The best filters for given powers (problem P6), and the SINRs that they give.
 
 use std::ops::Range;
 
 use super::Uplink;
 use super::pilot_group::{self, member, row_start};
-use crate::kernels::products::add_product;
-use crate::kernels::rows::{combine, dot, dots, multiply, scale};
+use crate::kernels::rows::{combine, dot};
 use crate::matrix::{Line, Matrix, Vector};
 use crate::simd::{Lanes, kernel};
 
 /// Stands in for the power of a silent user where Woodbury's identity divides by it.
-const LEAST_POWER_W: f64 = 1e-120;
+pub const LEAST_POWER_W: f64 = 1e-120;
 
 /// What the latest evaluation found.
 #[derive(Default)]
@@ -30,8 +29,8 @@ pub struct State {
     pub sinr_per_watt: Vector,
     /// The Woodbury factors of each user that shares a pilot, one after the other.
     pub factors: Vec<f64>,
-    amounts: Vec<f64>,
-    row: Vector,
+    pub amounts: Vec<f64>,
+    pub row: Vector,
 }
 
 impl State {
@@ -62,19 +61,23 @@ fn cut([a, b, c, d]: Loads, len: usize) -> Loads {
 }
 
 kernel! {
-    /// Writes w, q and A q² for a user alone on its pilot, and returns q·b.
-    fn lone_filter<V>(cpu, out: [&mut [Line]; 3], loads: Loads, gain: &[Line]) -> f64 {
-        let (len, [weights, filters, exposures]) = (gain.len(), out);
-        let (loads, weights, filters, exposures) = (cut(loads, len), &mut weights[..len], &mut filters[..len], &mut exposures[..len]);
-        let mut sum = V::splat(cpu, 0.0);
-        for at in 0..len {
-            let (weight, gain) = (sum.all(1.0) / disturbance(cpu, loads, at), V::load(cpu, &gain[at]));
-            let filter = weight * gain;
-            (weights[at], filters[at]) = (weight.line(), filter.line());
-            exposures[at] = (V::load(cpu, &loads[0][at]) * filter * filter).line();
-            sum = filter.mul_add(gain, sum);
+    /// Writes w, q, A q² and f for consecutive users that are each alone on their pilot. `links` holds A, R and b.
+    fn lone_filters<V>(cpu, state: &mut State, links: [&Matrix; 3], antennas: f64, users: Range<usize>) {
+        let ([slope, noise, gain], len) = (links, links[2].width());
+        for k in users {
+            let loads = cut([slope.lines(k), noise.lines(k), state.received.lines(), state.coherent.lines()], len);
+            let (weights, filters) = (&mut state.weight.lines_mut(k)[..len], &mut state.filter.lines_mut(k)[..len]);
+            let (exposures, gain) = (&mut state.exposure.lines_mut(k)[..len], &gain.lines(k)[..len]);
+            let mut sum = V::splat(cpu, 0.0);
+            for at in 0..len {
+                let (weight, gain) = (sum.all(1.0) / disturbance(cpu, loads, at), V::load(cpu, &gain[at]));
+                let filter = weight * gain;
+                (weights[at], filters[at]) = (weight.line(), filter.line());
+                exposures[at] = (V::load(cpu, &loads[0][at]) * filter * filter).line();
+                sum = filter.mul_add(gain, sum);
+            }
+            state.sinr_per_watt[k] = antennas * sum.sum();
         }
-        sum.sum()
     }
 }
 
@@ -114,12 +117,19 @@ impl Uplink {
     pub fn evaluate(&mut self, powers: &[f64]) -> &Vector {
         self.receive(powers);
         self.state.factors.clear();
+        if self.is_incoherent() {
+            self.filter_alone(0..self.len());
+            return &self.state.sinr_per_watt;
+        }
         for index in 0..self.groups.len() {
             let group = self.groups[index].clone();
             self.load_group(&group);
-            for k in group.clone() {
-                let signal = if group.len() == 1 { self.filter_alone(k) } else { self.filter_shared(&group, k) };
-                self.state.sinr_per_watt[k] = self.antennas * signal;
+            if group.len() == 1 {
+                self.filter_alone(group);
+            } else {
+                for k in group.clone() {
+                    self.state.sinr_per_watt[k] = self.antennas * self.filter_shared(&group, k);
+                }
             }
         }
         &self.state.sinr_per_watt
@@ -174,11 +184,8 @@ impl Uplink {
         }
     }
 
-    fn filter_alone(&mut self, k: usize) -> f64 {
-        let state = &mut self.state;
-        let loads = [self.slope.lines(k), self.noise.lines(k), state.received.lines(), state.coherent.lines()];
-        let out = [state.weight.lines_mut(k), state.filter.lines_mut(k), state.exposure.lines_mut(k)];
-        lone_filter(self.cpu, out, loads, self.gain.lines(k))
+    fn filter_alone(&mut self, users: Range<usize>) {
+        lone_filters(self.cpu, &mut self.state, [&self.slope, &self.noise, &self.gain], self.antennas, users);
     }
 
     fn filter_shared(&mut self, group: &Range<usize>, k: usize) -> f64 {
@@ -206,50 +213,5 @@ impl Uplink {
         combine(cpu, filter, &state.amounts, self.gain.block(group.clone()));
         weigh_filter(cpu, filter, state.exposure.lines_mut(k), state.weight.lines(k), self.slope.lines(k));
         last[size - 1]
-    }
-
-    /// After [`Self::evaluate`]: the share of user k's interference and noise that user j causes, −∂ ln f_k / ∂ ln p_j.
-    ///
-    /// The filters are optimal, so their own change drops out.
-    pub fn interference_shares(&mut self, shares: &mut Matrix) {
-        let (cpu, users, state) = (self.cpu, self.len(), &mut self.state);
-        shares.reset(users, users);
-        add_product(cpu, shares, &state.exposure, &self.gain_by_ap);
-        let mut factors = &state.factors[..];
-        for group in &self.groups {
-            let size = group.len();
-            for k in group.clone() {
-                if self.coherent_distortion > 0.0 {
-                    let filter = state.filter.lines(k);
-                    multiply(cpu, state.row.lines_mut(), self.coherent_distortion, filter, filter);
-                    state.amounts.resize(size, 0.0);
-                    dots(cpu, &mut state.amounts, self.gain_squared.block(group.clone()), state.row.lines());
-                    shares[k][group.clone()].iter_mut().zip(&state.amounts).for_each(|(share, part)| *share += part);
-                }
-                if size > 1 {
-                    for (place, y) in factors[row_start(size - 1)..][..size - 1].iter().enumerate() {
-                        // By Woodbury's identity q·b_j = y_j / (N p_j).
-                        let j = member(group, k, place);
-                        let amplitude = y / state.powers[j].max(LEAST_POWER_W);
-                        shares[k][j] += amplitude * amplitude / self.antennas;
-                    }
-                    factors = &factors[row_start(size)..];
-                }
-            }
-        }
-        state.amounts.clear();
-        state.amounts.extend(state.sinr_per_watt.iter().map(|f| self.antennas / f));
-        scale(cpu, shares.block_mut(0..users), &state.amounts, state.powers.lines());
-    }
-
-    /// After [`Self::evaluate`]: the share that the noise causes. With the users' shares it adds up to 1.
-    pub fn noise_shares(&mut self, shares: &mut Vector) {
-        let (cpu, state) = (self.cpu, &mut self.state);
-        shares.reset(self.users.len());
-        for (k, share) in shares.iter_mut().enumerate() {
-            let filter = state.filter.lines(k);
-            multiply(cpu, state.row.lines_mut(), self.antennas / state.sinr_per_watt[k], filter, self.noise.lines(k));
-            *share = dot(cpu, state.row.lines(), filter);
-        }
     }
 }

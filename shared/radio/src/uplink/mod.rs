@@ -15,12 +15,13 @@
 mod curvature;
 mod filters;
 mod pilot_group;
+mod slopes;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
-use crate::kernels::rows::{combine, multiply};
+use crate::kernels::rows::{combine, multiply, total};
 use crate::matrix::{Line, Matrix, Vector};
 use crate::quantizer::Quantizer;
 use crate::simd::{Cpu, kernel};
@@ -181,6 +182,16 @@ impl Uplink {
     /// Whether every access point hears every user, so that each user's power matters to every other.
     pub fn is_fully_coupled(&self) -> bool {
         (0..self.len()).all(|k| self.gain[k].iter().all(|gain| *gain > 0.0))
+    }
+
+    /// Whether all interference passes through I: no pilot is shared, and κ = 0.
+    fn is_incoherent(&self) -> bool {
+        self.groups.len() == self.len() && self.coherent_distortion == 0.0
+    }
+
+    /// Σ_m b_mk.
+    pub fn strength(&self, k: usize) -> f64 {
+        total(self.cpu, self.gain.lines(k))
     }
 
     /// User k's estimation qualities η.
