@@ -15,7 +15,7 @@ pub fn fingerprint() -> u64 {
 }
 
 impl Solver {
-    pub(crate) fn fingerprint(&mut self) -> u64 {
+    fn fingerprint(&mut self) -> u64 {
         let small = Scenario { aps: 9, users: 3, pilot_length: 2, side_m: 400.0, ..Scenario::default() };
         let floors = |se| Floors::Fixed(PerUser::All(se));
         let exact = Scenario {
@@ -37,12 +37,20 @@ impl Solver {
             ..small.clone()
         };
         let thin = Scenario { aps: 2, bits: Bits::Unquantized, side_m: 100.0, ..small.clone() };
+        // Its correlations are indefinite.
+        let crowded = Scenario { aps: 30, side_m: 150.0, bits: Bits::Fixed(1), ..correlated.clone() };
         let newton = &[Scheme::MaxEe, Scheme::MinPower][..];
 
         // FNV-1a, a word at a time, with a rotation so that high bits reach the low ones.
         let mut hash = 0xcbf2_9ce4_8422_2325_u64;
         let mut add = |value: f64| hash = (hash ^ value.to_bits()).wrapping_mul(0x0100_0000_01b3).rotate_left(23);
-        for (scenario, schemes) in [(&small, Scheme::ALL), (&exact, newton), (&correlated, newton), (&thin, newton)] {
+        for (scenario, schemes) in [
+            (&small, Scheme::ALL),
+            (&exact, newton),
+            (&correlated, newton),
+            (&thin, newton),
+            (&crowded, &[Scheme::FullPower]),
+        ] {
             let Ok(mut network) = self.draw(scenario, 2019, 0) else { continue };
             for scheme in schemes {
                 match network.solve(*scheme) {
@@ -57,5 +65,18 @@ impl Solver {
             }
         }
         hash
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Simd, Solver};
+
+    /// A new value makes every store compute afresh, and turns away the workers of earlier releases.
+    #[test]
+    fn every_path_has_the_released_fingerprint() {
+        for mut solver in Simd::ALL.iter().filter_map(|path| Solver::with_simd(*path).ok()) {
+            assert_eq!(solver.fingerprint(), 0xf329_574a_87ab_ff40);
+        }
     }
 }

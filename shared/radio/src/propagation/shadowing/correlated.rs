@@ -58,19 +58,17 @@ fn field(cpu: Cpu, layout: &Layout, places: &Places, stream: &mut Stream) -> Vec
 }
 
 /// On a small wrapped square the correlations can be indefinite. This clips their negative eigenvalues, and rescales
-/// to a unit variance.
+/// to a unit variance. It applies the symmetric root V √Λ Vᵀ, which no choice of signs or order in V can change.
 fn clipped_field(correlations: &Matrix, white: &[f64]) -> Vec<f64> {
     let count = white.len();
     let eigen = DMatrix::from_fn(count, count, |i, j| correlations[i][j]).symmetric_eigen();
-    let roots: Vec<f64> = eigen.eigenvalues.iter().map(|value| value.max(0.0).sqrt()).collect();
-    let at = |place: usize| {
-        let (mut value, mut variance) = (0.0, 0.0);
-        for (mode, (root, white)) in roots.iter().zip(white).enumerate() {
-            let weight = eigen.eigenvectors[(place, mode)] * root;
-            value += weight * white;
-            variance += weight * weight;
+    let (mut field, mut variances) = (vec![0.0; count], vec![0.0; count]);
+    for (mode, value) in eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues).filter(|(_, value)| **value > 0.0) {
+        let amount = value.sqrt() * mode.iter().zip(white).map(|(entry, white)| entry * white).sum::<f64>();
+        for (place, entry) in mode.iter().enumerate() {
+            field[place] += amount * entry;
+            variances[place] += value * entry * entry;
         }
-        value / variance.sqrt()
-    };
-    (0..count).map(at).collect()
+    }
+    field.iter().zip(variances).map(|(value, variance)| value / variance.sqrt()).collect()
 }
