@@ -1,8 +1,10 @@
-//! The table of `docs/performance.md`, measured on the release binary as whole processes. It needs Linux.
+//! The table of `docs/performance.md`, measured on the release binary as whole processes. It needs Linux, and
+//! Python for the baselines.
 //!
 //! `cargo bench` prints all of it, and `cargo bench -- WORD` the sections whose name has that word.
 
 mod farm;
+mod solver;
 mod store;
 mod support;
 
@@ -13,6 +15,8 @@ use support::Row;
 type Section = (&'static str, fn() -> Vec<Row>);
 
 const SECTIONS: &[Section] = &[
+    ("solver-baselines", solver::against_baselines),
+    ("solver-scaling", solver::scaling),
     ("farm-overhead", farm::overhead),
     ("farm-load", farm::load),
     ("farm-start", farm::first_results),
