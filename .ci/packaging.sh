@@ -15,6 +15,12 @@ try_out() {
     echo "ok: $1 ran an example and wrote its report"
 }
 
+# Cargo keeps copies of the repository and the crates that are made here.
+clean_up() {
+    local home=${CARGO_HOME:-$HOME/.cargo}
+    rm -rf "$home"/git/{db,checkouts}/"${scratch##*/}"-* "$home"/registry/src/-*/cellfarm-*
+}
+
 need_crates
 archive=$(bash deploy/build-archive.sh "$scratch")
 (cd "$scratch" && sha256sum --check "$archive.sha256" && tar --extract --file "$archive")
@@ -27,11 +33,12 @@ git ls-files -z | xargs -0 cp --parents --target-directory "$repository"
 git -C "$repository" init --quiet
 git -C "$repository" add --all
 git -C "$repository" -c user.name=ci -c user.email=ci@localhost commit --quiet --message Snapshot
-clean_up() {
-    rm -rf "${CARGO_HOME:-$HOME/.cargo}"/git/{db,checkouts}/"${scratch##*/}"-*
-}
 (cd "$scratch" && cargo install --locked --git "file://$repository" --root installed --target-dir "$CARGO_TARGET_DIR")
 rm -rf "$repository"
 try_out "$scratch/installed/bin/cellfarm"
 
-cargo package --workspace --allow-dirty
+# Cargo takes crates that it has packaged before at the same path to be unchanged. So the path is new, and only the
+# compiled dependencies are shared. A packaged crate lacks the workspace's profile, with which they were built.
+mkdir -p "$scratch/target" "$CARGO_TARGET_DIR/debug"
+ln -s "$CARGO_TARGET_DIR/debug" "$scratch/target/debug"
+CARGO_PROFILE_DEV_DEBUG=false cargo package --workspace --allow-dirty --target-dir "$scratch/target"
