@@ -1,7 +1,7 @@
 //! Maximizing the sum SE over the consumption: the quick method, and what to do when it gives up.
 
 use crate::feasibility::Feasible;
-use crate::problem::{Powers, Problem, Unsolved};
+use crate::problem::{Economy, Powers, Problem, Unsolved};
 
 /// How the quick method starts.
 const LEAST_SLACK: f64 = 0.1;
@@ -11,8 +11,11 @@ impl Problem {
     /// A local maximum of Σ SE / (fixed power + `price` · Σ p), never below full power or the least powers where those
     /// meet the floors.
     pub fn maximize(&mut self, price: f64) -> Result<Powers, Unsolved> {
-        let fixed_w = self.economy.fixed_w;
-        let worth = |powers: &Powers| powers.sum_se_bps_hz() / (fixed_w + price * powers.sent_w());
+        // This rounds as the reported figure does, so that "never below" holds to the last bit.
+        let (economy, mut order) = (Economy { price, ..self.economy }, Vec::from_iter(0..self.users()));
+        order.sort_unstable_by_key(|k| self.uplink.users[*k]);
+        let total = |values: &[f64]| order.iter().map(|k| values[*k]).sum();
+        let worth = |powers: &Powers| economy.ee_mbit_per_j(total(&powers.se_bps_hz), total(&powers.watts));
         let better = |a: Powers, b: Powers| if worth(&b) > worth(&a) { b } else { a };
 
         let start_w = self.guess(price);
@@ -26,7 +29,7 @@ impl Problem {
         };
 
         // The least powers give each user its floor, and cost at least the fixed power.
-        if worth(&best) < self.floors_bps_hz.iter().sum::<f64>() / fixed_w * (1.0 + 1e-9) {
+        if worth(&best) < economy.ee_mbit_per_j(total(&self.floors_bps_hz), 0.0) * (1.0 + 1e-9) {
             let least_w = feasible.map_or_else(|| self.prove_feasible(), Ok)?.least_w;
             best = better(best, self.with_best_filters(least_w));
         }
