@@ -31,8 +31,8 @@ pilots = ["round-robin", "least-interference"]
 [[variant]]
 name = "{HOSTILE_NAME}"
 [[variant]]
-name = "two antennas"
-antennas = 2
+name = "out of reach"
+min_se = 50
 """
 
 QUICKSTART_PLOTS = {
@@ -60,7 +60,8 @@ PLOT_FAULTS = """() => [...document.querySelectorAll('figure')].flatMap(figure =
         && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3;
     if (page.width < 200 || page.height < 120) faults.push('it is too small to read');
     if (svg.querySelectorAll('polyline, polygon, rect').length < 8) faults.push('it is empty');
-    if (!labels.some(({text}) => /\\((Mbit\\/J|bit\\/s\\/Hz|W|%|ratio|bits)\\)/.test(text))) faults.push('it has no unit');
+    if (!labels.some(({text}) => /\\((Mbit\\/J|bit\\/s\\/Hz|W|%|ratio|bits)\\)/.test(text)))
+        faults.push('it has no unit');
     labels.forEach(({text, box, isSlanted}, at) => {
         if (/NaN|inf\\b/.test(text)) faults.push(`it says "${text}"`);
         if (box.left < page.left || box.right > page.right || box.top < page.top || box.bottom > page.bottom)
@@ -90,7 +91,8 @@ def faults_of(browser: Browser, report: Path, plots: set[str], words: str) -> li
     # A request that the page's security policy blocks shows up here.
     page.on("console", lambda message: faults.append(f"the console says: {message.text}"))
     address = (report / "index.html").as_uri()
-    page.goto(address, wait_until="networkidle")
+    page.goto(address)
+    page.wait_for_load_state("networkidle")
     faults += [f"it requests {url}" for url in requests if url != address]
     faults += page.evaluate(PLOT_FAULTS)
     if page.locator("script").count() > 0:
