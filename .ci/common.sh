@@ -72,7 +72,7 @@ need_binary() {
 
 # Writes $scratch/campaign.toml, which takes some tens of seconds on one core.
 write_campaign() {
-    printf 'drops = 8000\n[sweep]\nbits = [1, 2, 3, 4]\n' >"$scratch/campaign.toml"
+    printf 'drops = 8000\n[scenario]\naps = 200\nusers = 40\n[sweep]\nbits = [1, 2, 3, 4]\n' >"$scratch/campaign.toml"
 }
 
 # workers_are JQ_CONDITION LOCATION...: whether it holds for the list of connected workers.
