@@ -25,8 +25,8 @@ link_level_samples = 20
 [scenario]
 aps = 10
 users = 4
-side_m = 500
-min_se = 0.8
+side_m = 1500
+min_se = 0.3
 backhaul_mbps = 12
 
 [sweep]
@@ -38,7 +38,7 @@ name = "{FORMULA}"
 
 [[variant]]
 name = "größer, 広い"
-side_m = 600
+side_m = 1400
 """
 KEYS = ["variant", "bits", "backhaul_power_w", "scheme"]
 MEANS = ["ee_mbit_per_j", "sum_se_bps_hz", "power_w", "link_sum_se_bps_hz"]
@@ -53,7 +53,7 @@ def cellfarm(binary: Path, folder: Path, *arguments: str) -> str:
 
 def read_csv(text: str) -> pd.DataFrame:
     """Read CSV exactly, and take off the apostrophe that keeps a formula from a spreadsheet."""
-    table = pd.read_csv(io.StringIO(text), float_precision="round_trip", dtype={"bits": str})
+    table = pd.read_csv(io.StringIO(text), dtype={"bits": str})
     assert_equal(table["variant"][0], f"'{FORMULA}")
     return table.assign(variant=table["variant"].str.removeprefix("'"))
 

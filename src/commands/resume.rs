@@ -1,7 +1,7 @@
 //! `cellfarm resume`.
 
 use cellfarm_campaign::Campaign;
-use cellfarm_coordinator::store::{CampaignState, Store, StoreError};
+use cellfarm_coordinator::store::{CampaignState, Store, StoreError, StoredCampaign};
 
 use crate::failure::Failure;
 use crate::output;
@@ -53,6 +53,16 @@ fn choose(store: &Store, name: Option<&str>) -> Result<Vec<Campaign>, StoreError
         Some(name) => vec![store.campaign(name)?],
         None => store.campaigns()?,
     };
-    chosen.retain(|stored| name.is_some() || matches!(stored.state, CampaignState::Unfinished | CampaignState::Failed));
+    let lacks_drops = |stored: &StoredCampaign| {
+        let progress = store.load(stored).and_then(|campaign| store.progress(&campaign, stored.fingerprint));
+        progress.is_ok_and(|(done, total)| done < total)
+    };
+    chosen.retain(|stored| match stored.state {
+        _ if name.is_some() => true,
+        CampaignState::Unfinished | CampaignState::Failed => true,
+        // Someone may have deleted the database.
+        CampaignState::Done => lacks_drops(stored),
+        CampaignState::Cancelled => false,
+    });
     chosen.iter().map(|stored| store.load(stored)).collect()
 }

@@ -76,6 +76,14 @@ fn a_damaged_definition_or_format_is_restored() {
 }
 
 #[test]
+fn a_deleted_database_is_computed_again() {
+    let sandbox = with_store(SOUND.0.clone());
+    std::fs::remove_dir_all(sandbox.path("cellfarm-store/results.sled")).unwrap();
+    assert_eq!(counts(&sandbox.ok(&["resume"])), (SMALL_TOTAL, 0));
+    assert!(bytes_of(&sandbox, "c") == SOUND.1);
+}
+
+#[test]
 fn damage_after_a_kill_is_not_taken_for_the_kill() {
     let sandbox = Sandbox::new();
     sandbox.write("c.toml", SMALL);

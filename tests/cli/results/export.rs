@@ -38,7 +38,7 @@ fn the_three_levels_have_their_columns_and_agree() {
         let se = || users.iter().map(|user| number(user, "se_bps_hz"));
         assert_close(se().sum(), number(drop, "sum_se_bps_hz"), 1e-14);
         assert_eq!(se().fold(f64::INFINITY, f64::min), number(drop, "min_se_bps_hz"));
-        assert_eq!([&drop["used_bits"], &users[0]["floor_bps_hz"]], [&drop["bits"], "0.8"]);
+        assert_eq!([&drop["used_bits"], &users[0]["floor_bps_hz"]], [&drop["bits"], "0.3"]);
     }
 }
 
@@ -60,7 +60,7 @@ fn parquet_has_the_cells_of_the_csv_and_the_parameters() {
         let file = SerializedFileReader::new(std::fs::File::open(sandbox.path("out.parquet")).unwrap()).unwrap();
         let pairs = file.metadata().file_metadata().key_value_metadata().unwrap();
         let parameters = pairs.iter().find(|pair| pair.key == "parameters").and_then(|pair| pair.value.as_ref());
-        assert!(parameters.unwrap().contains("min_se = 0.8"), "{parameters:?}");
+        assert!(parameters.unwrap().contains("min_se = 0.3"), "{parameters:?}");
         let lines = export(&sandbox, level);
         assert_eq!(file.metadata().file_metadata().num_rows() as usize, lines.len());
         for (row, line) in file.into_iter().zip(&lines) {

@@ -22,7 +22,7 @@ type Line = BTreeMap<String, String>;
 type Files = BTreeMap<PathBuf, Vec<u8>>;
 
 /// Some of its drops are infeasible, and 9 bits are over capacity.
-const MIXED: &str = "drops = 120\n[scenario]\naps = 10\nusers = 4\nside_m = 500\nmin_se = 0.8\nbackhaul_mbps = 12\n\
+const MIXED: &str = "drops = 120\n[scenario]\naps = 10\nusers = 4\nside_m = 1500\nmin_se = 0.3\nbackhaul_mbps = 12\n\
                      [sweep]\nbits = [1, 2, 3, 9]\n";
 
 /// A sandbox in which `text` has run as the campaign `c`.

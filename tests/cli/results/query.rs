@@ -64,7 +64,7 @@ fn every_statistic_follows_from_the_drops_and_the_users() {
         let rank = 0.05 * (se.len() - 1) as f64;
         let p05 = se[rank as usize] + rank.fract() * (se[rank as usize + 1] - se[rank as usize]);
         assert!((number(row, "se_p05_bps_hz") - p05).abs() <= (p05 + 0.125) / 16384.0, "{row:?} has not {p05}");
-        let served = se.iter().filter(|se| **se > 0.8 - 1e-6).count();
+        let served = se.iter().filter(|se| **se > 0.3 - 1e-6).count();
         assert_close(number(row, "outage"), 1.0 - served as f64 / 480.0, 1e-12);
     }
 }

@@ -49,18 +49,15 @@ pub enum Fault {
     /// The code that solved it panicked.
     #[error("the solver panicked")]
     Panic = 3,
-    /// The workers that took it died.
-    #[error("it killed the workers that took it")]
-    KilledWorkers = 4,
     /// A reason that has no number of its own.
     #[error("the solver gave up")]
-    Other = 5,
+    Other = 4,
 }
 
 impl Fault {
     /// A number that a later release gave to a new reason reads as `Other`.
     pub(super) fn from_number(number: u8) -> Self {
-        let known = [Self::IterationLimit, Self::Stalled, Self::Numerical, Self::Panic, Self::KilledWorkers];
+        let known = [Self::IterationLimit, Self::Stalled, Self::Numerical, Self::Panic];
         known.get(usize::from(number)).copied().unwrap_or(Self::Other)
     }
 }
