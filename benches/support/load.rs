@@ -3,11 +3,12 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use cellfarm_campaign::results::Batch;
 use cellfarm_proto::v1::tasks_client::TasksClient;
 use cellfarm_proto::v1::worker_message::Kind;
-use cellfarm_proto::v1::{Finished, Hello, Offer, WorkerMessage};
+use cellfarm_proto::v1::{Finished, Heartbeat, Hello, Offer, WorkerMessage};
 use cellfarm_proto::{Access, PROTOCOL_VERSION, WORKER_ACCESS_FILE};
 use cellfarm_radio::Solver;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
@@ -19,6 +20,7 @@ use super::Workspace;
 
 /// No task is answered with more.
 const SOLVED_DROPS: u64 = 2500;
+const HEARTBEAT: Duration = Duration::from_secs(1);
 
 /// Its workers leave when it is dropped.
 pub struct Generator {
@@ -87,7 +89,11 @@ async fn work(shared: Arc<Shared>, process: u64) -> Option<()> {
     let (mut unsaved, mut saved) = (VecDeque::new(), 0);
     let mut answers: Vec<Batch> = Vec::new();
     loop {
-        let orders = inbox.message().await.ok()??;
+        let Ok(orders) = tokio::time::timeout(HEARTBEAT, inbox.message()).await else {
+            send(Kind::Heartbeat(Heartbeat {}))?;
+            continue;
+        };
+        let orders = orders.ok()??;
         shared.saved_tasks.fetch_add(orders.saved - saved, Relaxed);
         shared.saved_drops.fetch_add(unsaved.drain(..(orders.saved - saved) as usize).sum(), Relaxed);
         saved = orders.saved;

@@ -20,7 +20,7 @@ use crate::failure::Failure;
 use crate::output::{self, Format};
 use crate::slurm;
 
-const REDRAW: Duration = Duration::from_millis(100);
+const REDRAW: Duration = Duration::from_millis(200);
 /// How long Ctrl-C waits for the drops in hand.
 const DRAIN: Duration = Duration::from_secs(1);
 

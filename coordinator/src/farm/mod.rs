@@ -19,9 +19,9 @@ use crate::meter::Meter;
 use crate::store::{Store, StoreError};
 use crate::ticket::Sealer;
 
-const TICK: Duration = Duration::from_millis(100);
+const TICK: Duration = Duration::from_millis(250);
 /// No tasks are leased while the store has more than this to write.
-const MAX_BACKLOG_BYTES: u64 = 32 << 20;
+const MAX_BACKLOG_BYTES: u64 = 8 << 20;
 
 pub struct Farm {
     pub store: Store,

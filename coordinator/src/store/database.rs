@@ -135,6 +135,7 @@ impl Database {
     ) -> Result<()> {
         for entry in self.sled.range(keys) {
             let (key, value) = entry.map_err(|error| StoreError::sled(&self.folder, error))?;
+            self.weigh(&key, value.len());
             if !visit(&key, self.payload(&key, &value)?)? {
                 break;
             }
@@ -142,21 +143,33 @@ impl Database {
         Ok(())
     }
 
+    /// Makes sled count a use of `key` for each kilobyte of its value.
+    ///
+    /// Whatever its capacity, sled's cache evicts only once in 16,384 uses, and it frees memory only as it is used.
+    /// A scan of large values would therefore hold a gigabyte.
+    fn weigh(&self, key: &[u8], bytes: usize) {
+        for _ in 0..bytes >> 10 {
+            let _ = self.sled.contains_key(key);
+        }
+    }
+
     /// Makes all the changes or, after a crash, none. Only one thread at a time may commit or flush.
     pub fn commit(&self, changes: Vec<Change>) -> Result<()> {
         let commits = self.commits.load(Relaxed) + 1;
-        let mut batch = sled::Batch::default();
+        let (mut batch, mut written) = (sled::Batch::default(), Vec::new());
         for (key, payload) in changes.into_iter().chain([(COMMITS_KEY.into(), Some(commits.to_le_bytes().into()))]) {
             match payload {
                 Some(payload) => {
                     self.written_bytes.fetch_add(payload.len() as u64, Relaxed);
                     batch.insert(&key[..], Frame { key: &key, payload: &payload }.encode());
+                    written.push((key, payload.len()));
                 }
                 None => batch.remove(key),
             }
         }
         self.sled.apply_batch(batch).map_err(|error| StoreError::sled(&self.folder, error))?;
         self.commits.store(commits, Relaxed);
+        written.iter().for_each(|(key, bytes)| self.weigh(key, *bytes));
         Ok(())
     }
 

@@ -13,7 +13,7 @@ use super::frame::{BATCH, MAX_PAYLOAD_BYTES, RUN, Series};
 use super::{Result, Shared, Store, StoreError, lock};
 
 /// The most finished work that a kill loses, besides the time of one flush.
-const FLUSH_INTERVAL: Duration = Duration::from_millis(200);
+const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
 /// A backlog of this size is written without waiting for the interval.
 const HURRY_BYTES: usize = 2 << 20;
 

@@ -53,7 +53,7 @@ impl Batch {
 
     /// The most bytes that one record takes.
     pub fn max_record_bytes(users: usize) -> usize {
-        44 + (users * 18).div_ceil(8)
+        46 + (users * 18).div_ceil(8)
     }
 
     /// Adds the next drop. An answer with impossible numbers, or without its link-level SEs, is recorded as failed.
@@ -97,7 +97,7 @@ impl Batch {
         if under_floor {
             self.body.extend(figures.users_under_floor.to_le_bytes());
         }
-        for number in numbers(figures) {
+        for number in numbers(figures).into_iter().chain(figures.link_sum_se_bps_hz) {
             self.body.extend(number.to_le_bytes());
         }
         let mut sorted: Vec<u16> = se_bps_hz.iter().map(|se| levels::level(*se)).collect();
@@ -134,7 +134,7 @@ impl Batch {
     /// Reads what [`Batch::encode`] wrote, and checks every record. Any bytes are safe to pass.
     pub fn decode(mut bytes: &[u8]) -> Result<Self, BatchError> {
         let (drops, users, link) = read_header(&mut bytes).ok_or(BatchError::Header)?;
-        let mut records = Records { drops: drops.clone(), users, link, rest: bytes, levels: Vec::new() };
+        let mut records = Records { drops: drops.clone(), users, link, rest: bytes, code: &[] };
         for drop in drops.clone() {
             records.read().ok_or(BatchError::Record(drop))?;
         }
@@ -151,7 +151,7 @@ impl Batch {
 
     /// Each drop's number and record, in order.
     pub fn records(&self) -> Records<'_> {
-        Records { drops: self.drops(), users: self.users, link: self.link, rest: &self.body, levels: Vec::new() }
+        Records { drops: self.drops(), users: self.users, link: self.link, rest: &self.body, code: &[] }
     }
 
     /// The part of it that lies in `drops`.
@@ -213,13 +213,14 @@ pub struct Records<'a> {
     users: usize,
     link: bool,
     rest: &'a [u8],
-    levels: Vec<u16>,
+    /// The levels of the last solved record.
+    code: &'a [u8],
 }
 
 impl Records<'_> {
-    /// The users' levels in the last solved record, rising.
-    pub(super) fn levels(&self) -> &[u16] {
-        &self.levels
+    /// The users' levels in the last solved record, which had these figures.
+    pub(super) fn read_levels(&self, figures: &Figures, levels: &mut Vec<u16>) {
+        levels::decode(self.code, levels::level(figures.min_se_bps_hz), self.users, levels);
     }
 
     fn read(&mut self) -> Option<Record> {
@@ -243,8 +244,7 @@ impl Records<'_> {
         if !is_possible(&figures, self.users) {
             return None;
         }
-        let used = levels::unpack(bytes, levels::level(figures.min_se_bps_hz), self.users, &mut self.levels)?;
-        *bytes = &bytes[used..];
+        self.code = levels::take_code(bytes, self.users)?;
         Some(Record::Solved(figures))
     }
 }
@@ -257,13 +257,15 @@ impl Iterator for Records<'_> {
     }
 }
 
-fn numbers(figures: &Figures) -> impl Iterator<Item = f64> {
-    let always = [figures.ee_mbit_per_j, figures.sum_se_bps_hz, figures.min_se_bps_hz, figures.power_w];
-    always.into_iter().chain(figures.link_sum_se_bps_hz)
+/// The figures that every solved record has, in their stored order.
+fn numbers(figures: &Figures) -> [f64; 4] {
+    [figures.ee_mbit_per_j, figures.sum_se_bps_hz, figures.min_se_bps_hz, figures.power_w]
 }
 
 fn is_possible(figures: &Figures, users: usize) -> bool {
-    numbers(figures).all(|number| (0.0..=f64::MAX).contains(&number))
+    let is_figure = |number: f64| (0.0..=f64::MAX).contains(&number);
+    numbers(figures).into_iter().all(is_figure)
+        && figures.link_sum_se_bps_hz.is_none_or(is_figure)
         && figures.used_bits.is_none_or(|bits| (1..=MAX_BITS).contains(&bits))
         && usize::from(figures.users_under_floor) <= users
 }

@@ -17,10 +17,30 @@ pub(super) fn se_bps_hz(level: u16) -> f64 {
     f64::from_bits(OFFSET_BPS_HZ.to_bits() + (u64::from(level) << DROPPED_BITS)) - OFFSET_BPS_HZ
 }
 
-/// Appends the gaps between rising levels as a Rice code, lowest bit first. The first level is not written.
+/// Appends the length of the levels' code, so that a reader can skip it, and then the code.
+pub(super) fn pack(sorted: &[u16], bytes: &mut Vec<u8>) {
+    let (start, width) = (bytes.len(), length_bytes(sorted.len()));
+    bytes.resize(start + width, 0);
+    encode(sorted, bytes);
+    let length = bytes.len() - start - width;
+    bytes[start..start + width].copy_from_slice(&length.to_le_bytes()[..width]);
+}
+
+/// Takes what [`pack`] wrote from the front of `bytes`, and returns the code.
+pub(super) fn take_code<'a>(bytes: &mut &'a [u8], users: usize) -> Option<&'a [u8]> {
+    let length = bytes.split_off(..length_bytes(users))?;
+    bytes.split_off(..length.iter().rev().fold(0, |sum, byte| sum << 8 | usize::from(*byte)))
+}
+
+/// A gap takes under 18 bits on average, so the code of 100 users is shorter than 256 bytes.
+fn length_bytes(users: usize) -> usize {
+    if users <= 100 { 1 } else { 2 }
+}
+
+/// The gaps between rising levels as a Rice code, lowest bit first. The first level is not written.
 ///
 /// Four bits give k. Each gap is then (gap >> k) zeros, a one, and its k low bits. Zeros fill the last byte.
-pub(super) fn pack(sorted: &[u16], bytes: &mut Vec<u8>) {
+fn encode(sorted: &[u16], bytes: &mut Vec<u8>) {
     let [first, .., last] = sorted else { return };
     let k = (usize::from(last - first) / (sorted.len() - 1)).max(1).ilog2();
     let (mut pending, mut filled) = (u64::from(k), 4);
@@ -37,12 +57,12 @@ pub(super) fn pack(sorted: &[u16], bytes: &mut Vec<u8>) {
     bytes.extend_from_slice(&pending.to_le_bytes()[..filled.div_ceil(8) as usize]);
 }
 
-/// Reads `users` levels that start with `first`, and returns how many bytes they took.
-pub(super) fn unpack(bytes: &[u8], first: u16, users: usize, levels: &mut Vec<u16>) -> Option<usize> {
+/// Reads `users` levels that start with `first`. Of a malformed code it reads what it can, and returns `None`.
+pub(super) fn decode(bytes: &[u8], first: u16, users: usize, levels: &mut Vec<u16>) -> Option<()> {
     levels.clear();
     levels.push(first);
     if users == 1 {
-        return Some(0);
+        return Some(());
     }
     let k = u32::from(*bytes.first()? & 15);
     let (mut at, mut level) = (4, first);
@@ -59,7 +79,7 @@ pub(super) fn unpack(bytes: &[u8], first: u16, users: usize, levels: &mut Vec<u1
         level = level.checked_add(u16::try_from(gap).ok()?)?;
         levels.push(level);
     }
-    Some(at.div_ceil(8)).filter(|used| *used <= bytes.len())
+    Some(())
 }
 
 /// At least 57 bits from bit number `at` on, with zeros beyond the end. `None` if that bit itself is beyond it.

@@ -38,7 +38,7 @@ impl Tally {
     pub fn add(&mut self, batch: &Batch, mut other_ee: impl FnMut(u64, f64) -> Option<f64>) {
         let totals = &mut self.totals;
         totals.users = batch.users() as u64;
-        let mut records = batch.records();
+        let (mut records, mut levels) = (batch.records(), Vec::new());
         while let Some((drop, record)) = records.next() {
             match record {
                 Record::Solved(figures) => {
@@ -54,7 +54,8 @@ impl Tally {
                     if let Some(other) = other_ee(drop, figures.ee_mbit_per_j) {
                         totals.paired.add(figures.ee_mbit_per_j, other);
                     }
-                    self.histogram.add(records.levels());
+                    records.read_levels(&figures, &mut levels);
+                    self.histogram.add(&levels);
                 }
                 Record::Infeasible => totals.infeasible += 1,
                 Record::Failed(fault) => {

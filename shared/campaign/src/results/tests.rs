@@ -55,7 +55,7 @@ fn the_encoding_of_format_1_is_pinned() {
     let packed = 12_u32 | 0b10 << 4 | 3072 << 6 | 0b10 << 18 | 3584 << 20;
     let numbers = [4.5, 3.5, 0.5, 100.0].map(f64::to_le_bytes);
     let header = [5, 0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 3, 0, 0];
-    let expected = [&header[..], &[34, 1, 0], numbers.as_flattened(), &packed.to_le_bytes(), &[64, 131]].concat();
+    let expected = [&header[..], &[34, 1, 0], numbers.as_flattened(), &[4], &packed.to_le_bytes(), &[64, 131]].concat();
     assert_eq!(batch.encode(), expected);
 }
 
@@ -78,7 +78,7 @@ fn a_record_keeps_every_bit_of_the_solver() {
 #[test]
 fn every_user_comes_back_within_the_stated_resolution() {
     let mut random = ChaCha8Rng::seed_from_u64(1);
-    for users in [1, 2, 3, 20, 257, MAX_USERS] {
+    for users in [1, 2, 3, 20, 100, 257, MAX_USERS] {
         let (batch, mut exact) = random_batch(&mut random, 40, users);
         let header = Batch::new(0, users, false).encoded_len();
         assert!(batch.split(0).iter().all(|one| one.encoded_len() - header <= Batch::max_record_bytes(users)));
