@@ -40,3 +40,28 @@ fn results_of_another_fingerprint_are_read_and_kept_but_never_mixed() {
     assert_eq!(parse_csv(&sandbox.read("theirs.csv")), their_drops);
     assert!(sandbox.exits(2, &["query", "c", "--fingerprint", "1"]).stderr.contains("0000000000000abc"));
 }
+
+/// Nothing here depends on this release's last digits.
+#[test]
+fn the_store_of_format_1_opens_whole_and_can_be_resumed() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stores/format-1");
+    let sandbox = with_store(files_under(&folder.join("store")));
+    let assert_whole = |names: &[&str]| {
+        for (name, level) in names.iter().flat_map(|name| [(name, "summary"), (name, "drops")]) {
+            sandbox.ok(&["export", name, "--level", level, "--output", "out.csv"]);
+            let expected = std::fs::read_to_string(folder.join(format!("expected/{name}-{level}.csv"))).unwrap();
+            assert_eq!(sandbox.read("out.csv"), expected, "{name}");
+        }
+    };
+    assert_whole(&["sweep", "measured", "precise", "unfinished"]);
+    let states = parse_csv(&sandbox.ok(&["status", "--format", "csv"]).stdout);
+    assert_eq!(states.iter().map(|line| &line["state"]).collect::<Vec<_>>(), ["done", "done", "done", "stopped"]);
+    assert!(sandbox.ok(&["verify", "measured"]).stdout.starts_with("4 of 4"));
+    sandbox.ok(&["report", "sweep", "--output", "report"]);
+
+    let resumed = sandbox.ok(&["resume", "--salvage"]);
+    assert!(resumed.stderr.contains("the store is sound"), "{}", resumed.stderr);
+    let is_other_release = resumed.stderr.contains("last digits differ");
+    assert_eq!(counts(&resumed), if is_other_release { (70, 0) } else { (6, 64) });
+    assert_whole(&["sweep", "measured", "precise"]);
+}
