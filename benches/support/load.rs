@@ -8,13 +8,15 @@ use std::time::Duration;
 use cellfarm_campaign::results::Batch;
 use cellfarm_proto::v1::tasks_client::TasksClient;
 use cellfarm_proto::v1::worker_message::Kind;
-use cellfarm_proto::v1::{Finished, Heartbeat, Hello, Offer, WorkerMessage};
+use cellfarm_proto::v1::{Finished, Heartbeat, Hello, Offer, Orders, WorkerMessage};
 use cellfarm_proto::{Access, PROTOCOL_VERSION, WORKER_ACCESS_FILE};
 use cellfarm_radio::Solver;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use tokio::runtime::{Builder, Runtime};
+use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::JoinHandle;
 use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::Streaming;
 
 use super::Workspace;
 
@@ -30,7 +32,6 @@ pub struct Generator {
 }
 
 struct Shared {
-    access: Access,
     /// The first drops of each scheme at the first point, which stand in for all others.
     solved: Vec<Batch>,
     drop_us: u64,
@@ -58,10 +59,10 @@ impl Generator {
 
         workspace.wait_for(|_| true);
         let access = workspace.access(WORKER_ACCESS_FILE).unwrap();
-        let shared = Arc::new(Shared { access, solved, drop_us, saved_tasks: 0.into(), saved_drops: 0.into() });
+        let shared = Arc::new(Shared { solved, drop_us, saved_tasks: 0.into(), saved_drops: 0.into() });
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
-        let sessions = (0..workers).map(|process| runtime.spawn(work(shared.clone(), process))).collect();
-        workspace.wait_for(|status| status.workers.len() as u64 == workers);
+        let start = |process| runtime.spawn(work(shared.clone(), runtime.block_on(join(&access, process))));
+        let sessions = (0..workers).map(start).collect();
         workspace.time(&["submit", "bench.toml"]);
         Self { shared, sessions, _runtime: runtime }
     }
@@ -73,19 +74,23 @@ impl Generator {
     }
 }
 
-/// One worker with a connection of its own. It ends only if its session does.
-async fn work(shared: Arc<Shared>, process: u64) -> Option<()> {
-    let (outbox, queued) = tokio::sync::mpsc::unbounded_channel();
-    let send = |kind| outbox.send(WorkerMessage { kind: Some(kind) }).ok();
+type Session = (UnboundedSender<WorkerMessage>, Streaming<Orders>);
+
+/// Opens a worker's session, on a connection of its own.
+async fn join(access: &Access, process: u64) -> Session {
+    let (outbox, queued) = unbounded_channel();
     let (protocol_version, fingerprint) = (PROTOCOL_VERSION, cellfarm_radio::fingerprint());
-    send(Kind::Hello(Hello { protocol_version, fingerprint, process, memory_bytes: u64::MAX, ..Hello::default() }))?;
-    send(Kind::Offer(Offer { threads: 1 }))?;
-    let connection = loop {
-        if let Ok(connection) = shared.access.connect().await {
-            break connection;
-        }
-    };
-    let mut inbox = TasksClient::new(connection).work(UnboundedReceiverStream::new(queued)).await.ok()?.into_inner();
+    let hello = Hello { protocol_version, fingerprint, process, memory_bytes: u64::MAX, ..Hello::default() };
+    for kind in [Kind::Hello(hello), Kind::Offer(Offer { threads: 1 })] {
+        outbox.send(WorkerMessage { kind: Some(kind) }).unwrap();
+    }
+    let mut client = TasksClient::new(access.connect().await.unwrap());
+    (outbox, client.work(UnboundedReceiverStream::new(queued)).await.unwrap().into_inner())
+}
+
+/// Answers tasks until the session ends.
+async fn work(shared: Arc<Shared>, (outbox, mut inbox): Session) -> Option<()> {
+    let send = |kind| outbox.send(WorkerMessage { kind: Some(kind) }).ok();
     let (mut unsaved, mut saved) = (VecDeque::new(), 0);
     let mut answers: Vec<Batch> = Vec::new();
     loop {
