@@ -1,8 +1,11 @@
 //! sled, opened so that damage is noticed before it is overwritten, and closed without a panic.
 
+use std::cell::Cell;
 use std::fs::{self, File};
 use std::ops::Bound;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -19,6 +22,8 @@ pub(super) const SEGMENT_BYTES: usize = 512 << 10;
 /// A log up to this size is cheap enough to checksum whole, and to copy.
 pub(super) const SMALL_BYTES: u64 = 64 << 20;
 
+/// After a crash, a log up to this size is recovered on a copy first.
+const REHEARSED_BYTES: u64 = 512 << 20;
 const CACHE_BYTES: u64 = 8 << 20;
 /// sled replays what was written since it last opened. From this much on, that is done when closing.
 const REPLAY_BYTES: u64 = 64 << 20;
@@ -46,7 +51,7 @@ impl Database {
         let seal = checked_seal(folder, &path)?;
         if seal.digest.is_none() && seal.commits > 0 {
             // After a crash only sled can tell what the log holds, and it changes the log in doing so.
-            if let Some(rehearsal) = Self::open_copy(folder)? {
+            if let Some(rehearsal) = Self::copy_up_to(REHEARSED_BYTES, folder)? {
                 rehearsal.close(true);
             }
         }
@@ -55,8 +60,12 @@ impl Database {
 
     /// Opens a private copy. `None` if the database is too large for that, or there is no room for one.
     pub fn open_copy(folder: &Path) -> Result<Option<Self>> {
+        Self::copy_up_to(SMALL_BYTES, folder)
+    }
+
+    fn copy_up_to(log_bytes: u64, folder: &Path) -> Result<Option<Self>> {
         let path = folder.join(DATABASE_FOLDER);
-        if fs::metadata(path.join("db")).is_ok_and(|log| log.len() > SMALL_BYTES) {
+        if fs::metadata(path.join("db")).is_ok_and(|log| log.len() > log_bytes) {
             return Ok(None);
         }
         let seal = checked_seal(folder, &path)?;
@@ -158,14 +167,16 @@ impl Database {
         let commits = self.commits.load(Relaxed) + 1;
         let (mut batch, mut written) = (sled::Batch::default(), Vec::new());
         for (key, payload) in changes.into_iter().chain([(COMMITS_KEY.into(), Some(commits.to_le_bytes().into()))]) {
+            // Even the smallest change leaves a copy of its node to be freed.
+            let bytes = payload.as_ref().map_or(0, Vec::len) + 2048;
             match payload {
                 Some(payload) => {
                     self.written_bytes.fetch_add(payload.len() as u64, Relaxed);
                     batch.insert(&key[..], Frame { key: &key, payload: &payload }.encode());
-                    written.push((key, payload.len()));
                 }
-                None => batch.remove(key),
+                None => batch.remove(&key[..]),
             }
+            written.push((key, bytes));
         }
         self.sled.apply_batch(batch).map_err(|error| StoreError::sled(&self.folder, error))?;
         self.commits.store(commits, Relaxed);
@@ -213,9 +224,9 @@ fn checked_seal(folder: &Path, path: &Path) -> Result<Seal> {
 fn open_sled(folder: &Path, path: &Path) -> Result<sled::Db> {
     is_released(path);
     let config = sled::Config::new().path(path).segment_size(SEGMENT_BYTES).cache_capacity(CACHE_BYTES);
-    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| config.flush_every_ms(None).open())) {
-        Ok(opened) => opened.map_err(|error| StoreError::sled(folder, error)),
-        Err(_) => Err(StoreError::damaged(folder, "its database contradicts itself")),
+    match without_panic(|| config.flush_every_ms(None).open()) {
+        Some(opened) => opened.map_err(|error| StoreError::sled(folder, error)),
+        None => Err(StoreError::damaged(folder, "its database contradicts itself")),
     }
 }
 
@@ -225,7 +236,25 @@ fn release(sled: sled::Db, path: &Path) -> bool {
         std::mem::forget(sled);
         return false;
     }
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| drop(sled))).is_ok() && is_released(path)
+    without_panic(|| drop(sled)).is_some() && is_released(path)
+}
+
+/// `None` if `work` panics, which then prints nothing. sled does so on some damage, and on a full disk.
+fn without_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static EXPECTED: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let print = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !EXPECTED.get() {
+                print(info);
+            }
+        }));
+    });
+    EXPECTED.set(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    EXPECTED.set(false);
+    result.ok()
 }
 
 /// Waits for sled's own lock, which outlives its handle by a moment.

@@ -33,7 +33,7 @@ fn refuse_and_salvage(sandbox: &Sandbox) -> u64 {
     for command in [&["query", "c"][..], &["export", "c", "--output", "x.csv"], &["run", "c.toml"], &["resume"]] {
         let refused = sandbox.exits(1, command);
         assert!(refused.stderr.contains("is damaged") && refused.stderr.contains("resume --salvage"), "{refused:?}");
-        assert!(refused.stdout.is_empty() && !sandbox.path("x.csv").exists());
+        assert!(refused.stdout.is_empty() && !sandbox.path("x.csv").exists() && !refused.stderr.contains("panicked"));
     }
     let salvaged = sandbox.ok(&["resume", "--salvage"]);
     assert!(salvaged.stderr.contains("set the damaged files aside"), "{}", salvaged.stderr);
