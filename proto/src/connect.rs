@@ -93,6 +93,8 @@ impl Access {
 /// A failed call in words for the user: the coordinator's own message, or what became of the connection.
 pub fn describe(status: &Status) -> String {
     match status.source().and_then(|source| causes(source).last()) {
+        // rustls words a connection that simply ended as a fault of TLS, with a link to its manual.
+        Some(cause) if cause.to_string().contains("close_notify") => "the coordinator closed the connection".into(),
         Some(cause) => format!("lost the connection to the coordinator: {cause}"),
         None => status.message().to_owned(),
     }

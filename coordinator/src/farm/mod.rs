@@ -20,8 +20,6 @@ use crate::store::{Store, StoreError};
 use crate::ticket::Sealer;
 
 const TICK: Duration = Duration::from_millis(250);
-/// No tasks are leased while the store has more than this to write.
-const MAX_BACKLOG_BYTES: u64 = 8 << 20;
 
 pub struct Farm {
     pub store: Store,
@@ -117,8 +115,9 @@ impl Farm {
         if state.closed || self.failure.borrow().is_some() {
             return result;
         }
-        let behind = self.store.backlog_bytes() as u64 > MAX_BACKLOG_BYTES;
-        for action in if behind { state.ledger.actions_without_work() } else { state.ledger.actions(now) } {
+        for action in
+            if self.store.is_behind() { state.ledger.actions_without_work() } else { state.ledger.actions(now) }
+        {
             match action {
                 Action::Assign(worker, task, work) => state.assign(worker, task, &work, &self.sealer),
                 Action::Revoke(worker, task) => state.revoke(worker, task),

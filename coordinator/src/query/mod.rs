@@ -138,6 +138,7 @@ impl Results for ResultsService {
             if points.is_empty() {
                 points.extend(0..campaign.point_count() as u32);
             }
+            service.store.catch_up();
             let mut rows = Vec::new();
             for index in points {
                 let found = service.store.rows(&campaign, &point(&campaign, index)?, fingerprint)?;

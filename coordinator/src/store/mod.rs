@@ -36,7 +36,7 @@ type Result<T> = std::result::Result<T, StoreError>;
 
 /// An open store. Clones share it, and it closes with the last of them or by [`Store::close`].
 ///
-/// Every method but [`Store::insert`], [`Store::durability`] and [`Store::backlog_bytes`] may wait for the disk.
+/// Every method but [`Store::insert`], [`Store::durability`] and [`Store::is_behind`] may wait for the disk.
 #[derive(Clone)]
 pub struct Store(Arc<Handle>);
 

@@ -44,9 +44,8 @@ impl Store {
         })
     }
 
-    /// A row for each scheme at a point.
+    /// A row for each scheme at a point. It does not wait for results that are still queued.
     pub fn rows(&self, campaign: &Campaign, point: &Point, fingerprint: u64) -> Result<Vec<Row>> {
-        self.0.shared.catch_up();
         let stage = self.0.shared.stage(campaign, point, fingerprint)?;
         // Under `precision` a scheme may yet need more drops because of another.
         let may_grow = stage.drops < campaign.drops() && !stage.is_complete();

@@ -17,6 +17,7 @@ pub(super) struct Summarizer {
     state: Mutex<State>,
     wake: Condvar,
     stopped: AtomicBool,
+    in_pass: AtomicBool,
 }
 
 #[derive(Default)]
@@ -53,6 +54,11 @@ impl Summarizer {
         self.wake.notify_all();
     }
 
+    /// Whether the next pass is already overdue. A query would then have ever more to read.
+    pub fn is_behind(&self) -> bool {
+        self.in_pass.load(Relaxed) && lock(&self.state).new_records > 2 * PASS_RECORDS
+    }
+
     pub fn stop(&self) {
         let _state = lock(&self.state);
         self.stopped.store(true, Relaxed);
@@ -78,8 +84,10 @@ impl Shared {
                 watched.retain(|each| each.campaign.name() != name);
                 watched.extend(new);
             }
+            summarizer.in_pass.store(true, Relaxed);
             // Whatever goes wrong here goes wrong again for the query that needs the sum, which reports it.
             watched.retain_mut(|each| self.pass(each).is_ok() && !each.unfinished_points.is_empty());
+            summarizer.in_pass.store(false, Relaxed);
         }
     }
 

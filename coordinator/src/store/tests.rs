@@ -39,6 +39,7 @@ fn insert(store: &Store, series: &[(SeriesKey, Batch)], drops: Range<u64>) {
 
 fn rows(store: &Store, drops: u64) -> Vec<Row> {
     let campaign = campaign(drops);
+    store.catch_up();
     store.rows(&campaign, &campaign.point(0), FINGERPRINT).unwrap()
 }
 

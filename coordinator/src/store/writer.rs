@@ -16,6 +16,10 @@ use super::{Result, Shared, Store, StoreError, lock};
 const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
 /// A backlog of this size is written without waiting for the interval.
 const HURRY_BYTES: usize = 2 << 20;
+/// The most that is written in one commit, which holds several copies of it and keeps readers waiting.
+const COMMIT_BYTES: usize = 1 << 20;
+/// With a larger backlog the store is behind.
+const BACKLOG_BYTES: usize = 8 << 20;
 
 pub(super) struct Writer {
     queue: Mutex<Queue>,
@@ -90,9 +94,15 @@ impl Store {
         self.0.shared.writer.durable.subscribe()
     }
 
-    /// The memory that queued results take. Hand out no more work while it is large.
-    pub fn backlog_bytes(&self) -> usize {
-        lock(&self.0.shared.writer.queue).bytes
+    /// Whether results arrive faster than they are written and added up. Hand out no more work meanwhile.
+    pub fn is_behind(&self) -> bool {
+        let backlog_bytes = lock(&self.0.shared.writer.queue).bytes;
+        backlog_bytes > BACKLOG_BYTES || self.0.shared.summarizer.is_behind()
+    }
+
+    /// Lets [`Store::rows`] see all that was inserted.
+    pub fn catch_up(&self) {
+        self.0.shared.catch_up();
     }
 
     /// Waits until all that was inserted is on the disk.
@@ -143,12 +153,23 @@ impl Shared {
             return Ok(());
         }
         batches.sort_by_key(|(series, batch)| (*series, batch.drops().start));
-        self.with_database(|database| {
-            for of_series in batches.chunk_by(|a, b| a.0 == b.0) {
-                add_series(database, of_series[0].0, of_series.iter().map(|(_, batch)| batch), &mut changes)?;
-            }
-            database.commit(changes)
-        })?;
+        let mut rest = &batches[..];
+        while !rest.is_empty() || !changes.is_empty() {
+            let mut bytes = 0;
+            let has_room = |(_, batch): &&(Series, Batch)| {
+                let before = bytes;
+                bytes += batch.encoded_len();
+                before < COMMIT_BYTES
+            };
+            let some;
+            (some, rest) = rest.split_at(rest.iter().take_while(has_room).count());
+            self.with_database(|database| {
+                for of_series in some.chunk_by(|a, b| a.0 == b.0) {
+                    add_series(database, of_series[0].0, of_series.iter().map(|(_, batch)| batch), &mut changes)?;
+                }
+                database.commit(std::mem::take(&mut changes))
+            })?;
+        }
         *progress = Progress { committed_ticket: ticket, unflushed: true };
         self.summarizer.count(batches.iter().map(|(_, batch)| batch.drops().end - batch.drops().start).sum());
         Ok(())
