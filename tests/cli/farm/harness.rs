@@ -23,7 +23,7 @@ pub const TINY: &str = "drops = 20\n[scenario]\naps = 8\nusers = 3\n[sweep]\nbit
 /// It never ends while a test watches.
 pub const ENDLESS: &str = "drops = 1e9\n";
 /// Long enough to be disturbed on its way.
-pub const LONG: &str = "drops = 4000\n[sweep]\nbits = [1, 2, 3]\n";
+pub const LONG: &str = "drops = 4000\n[scenario]\naps = 300\n[sweep]\nbits = [1, 2, 3]\n";
 pub const LONG_TOTAL: u64 = 4000 * 3 * 2;
 
 pub static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());

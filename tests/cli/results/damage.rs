@@ -6,6 +6,7 @@ use rand::{Rng, SeedableRng};
 
 use super::*;
 use crate::farm::harness::{LONG, LONG_TOTAL, Process, UNDISTURBED, bytes_of, counts, status, wait_for_status};
+use crate::support::wait_until;
 
 const LOG: &str = "results.sled/db";
 const SMALL: &str = "drops = 1500\n[scenario]\naps = 8\nusers = 3\n[sweep]\nbits = [2, 3]\n";
@@ -112,13 +113,17 @@ fn a_full_disk_stops_the_run_until_there_is_room() {
 }
 
 #[test]
-fn a_kill_keeps_what_was_finished_two_seconds_before() {
+fn results_are_flushed_as_they_arrive_and_outlive_a_kill() {
     let sandbox = Sandbox::new();
     sandbox.write("c.toml", "drops = 1e9");
     let run = Process::start(&sandbox, &["run", "c.toml", "--threads", "1"]);
     let has_results = |status: &cellfarm_proto::v1::FarmStatus| status.campaigns.iter().any(|each| each.done > 0);
     let finished = wait_for_status(&sandbox, "results arrive", has_results).campaigns[0].done;
-    std::thread::sleep(std::time::Duration::from_secs(2));
+    // The first flush may have begun before those results came.
+    for _ in 0..2 {
+        let seal = sandbox.read("cellfarm-store/results.sled/seal");
+        wait_until("the store flushes", || sandbox.read("cellfarm-store/results.sled/seal") != seal);
+    }
     drop(run);
     assert!(status(&sandbox)["campaigns"][0]["done"].as_u64().unwrap() >= finished);
 }
