@@ -12,7 +12,7 @@ NOISE_W = 1.381e-23 * 290 * 20e6 * 10**0.9
 PILOT_ENERGY = 20 * 0.2
 DATA_SHARE = 1 - 20 / 200
 # (b - a²) / a² of the best quantizer with two bits.
-DISTORTION = 0.134874
+DISTORTION = 0.134875466921
 AMPLIFIER_EFFICIENCY = 0.3
 TARGET_SINR: float = 2 ** (0.5 / DATA_SHARE) - 1
 

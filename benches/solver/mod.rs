@@ -58,8 +58,9 @@ pub fn against_baselines() -> Vec<Row> {
     let slsqp_lead = lead(answers.len(), reduced[0].ee_mbit_per_j);
     let steps = mean(answers.iter().map(|answer| answer.trace.len() as f64));
     let (useful, peak) = (steps * multiply_adds_per_step(&scenario) / newton_s, peak::multiply_adds_per_s());
-    let race =
-        |ours_s: f64, theirs_s: f64| format!("{:.0}× ({:.1} µs, {:.4} s)", theirs_s / ours_s, 1e6 * ours_s, theirs_s);
+    let race = |ours_s: f64, theirs_s: f64| {
+        format!("{:.0}× ({:.3} ms against {:.1} ms)", theirs_s / ours_s, 1e3 * ours_s, 1e3 * theirs_s)
+    };
     vec![
         Row::new("`max-ee` against Algorithm 1 in CVXPY", race(newton_s, cvxpy_s)).goals("40,000×", "100,000×"),
         Row::new("`max-ee-sca` against the same", race(sca_s, cvxpy_s)).goals("50×", "200×"),

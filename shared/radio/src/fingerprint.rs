@@ -6,6 +6,12 @@ use crate::{
     Bits, Distortion, Floors, Outcome, PathLoss, PerUser, PilotRule, Pilots, Scenario, Scheme, Shadowing, Solver,
 };
 
+/// Not [`Scheme::ALL`]: a new scheme must not change the fingerprint, or all stored results would be computed again.
+const SCHEMES: [Scheme; 8] = {
+    use Scheme::*;
+    [MaxEe, MaxEeSca, MaxSumSe, MinPower, MaxMin, Fractional, FullPower, EqualPower]
+};
+
 /// A hash of the results of a few fixed drops, which between them use every scheme and model.
 ///
 /// Builds that agree on it compute the same bits. It takes a few milliseconds, once.
@@ -45,7 +51,7 @@ impl Solver {
         let mut hash = 0xcbf2_9ce4_8422_2325_u64;
         let mut add = |value: f64| hash = (hash ^ value.to_bits()).wrapping_mul(0x0100_0000_01b3).rotate_left(23);
         for (scenario, schemes) in [
-            (&small, Scheme::ALL),
+            (&small, &SCHEMES[..]),
             (&exact, newton),
             (&correlated, newton),
             (&thin, newton),
