@@ -22,18 +22,21 @@ fn shadowing(cpu: Cpu, scenario: &Scenario, layout: &Layout, drop: DropId) -> Ma
     unit
 }
 
-fn plain_gain_db(model: PathLoss, distance_m: f64, shadowing_db: f64) -> f64 {
-    let km = distance_m / 1000.0;
-    match model {
-        PathLoss::ThreeSlope if km > 0.05 => -140.7151 - 35.0 * libm::log10(km) + shadowing_db,
-        PathLoss::ThreeSlope => -140.7151 - 15.0 * libm::log10(0.05) - 20.0 * libm::log10(km.max(0.01)),
-        PathLoss::UrbanMicro => -30.5 - 36.7 * libm::log10(libm::hypot(distance_m, 10.0)) + shadowing_db,
+fn three_slope_db(distance_m: f64, shadowing_db: f64) -> f64 {
+    match distance_m / 1000.0 {
+        km if km > 0.05 => -140.7151 - 35.0 * libm::log10(km) + shadowing_db,
+        km => -140.7151 - 15.0 * libm::log10(0.05) - 20.0 * libm::log10(km.max(0.01)),
     }
+}
+
+fn urban_micro_db(distance_m: f64, shadowing_db: f64) -> f64 {
+    -30.5 - 36.7 * libm::log10(libm::hypot(distance_m, 10.0)) + shadowing_db
 }
 
 #[test]
 fn gains_follow_the_plain_formulas() {
-    for path_loss in [PathLoss::ThreeSlope, PathLoss::UrbanMicro] {
+    let formulas = [three_slope_db, urban_micro_db];
+    for (path_loss, plain_db) in [PathLoss::ThreeSlope, PathLoss::UrbanMicro].into_iter().zip(formulas) {
         for (side_m, wrap_around, model) in [
             (120.0, true, Shadowing::Correlated),
             (120.0, false, Shadowing::Independent),
@@ -51,7 +54,7 @@ fn gains_follow_the_plain_formulas() {
             for (at, gain) in gains.iter().enumerate() {
                 let (user, ap) = (at / scenario.aps, at % scenario.aps);
                 let distance_m = distance_m(&scenario, (&layout.users, user), (&layout.aps, ap));
-                let expected_db = plain_gain_db(path_loss, distance_m, scenario.shadowing_db * unit[user][ap]);
+                let expected_db = plain_db(distance_m, scenario.shadowing_db * unit[user][ap]);
                 assert_close(&[*gain], &[libm::exp10(expected_db / 10.0)], 1e-13);
             }
         }
