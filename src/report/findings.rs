@@ -3,9 +3,10 @@
 use cellfarm_campaign::results::{Estimate, Row, RowStatus};
 use cellfarm_radio::Scheme;
 
-use super::grid::{Axis, Grid, TIE};
+use super::grid::{Axis, Grid};
 use super::markup::{plus_minus, significant};
 use super::metric::FORMULA_ERROR;
+use crate::results::TIE;
 
 /// Below this share of feasible drops, a mean speaks for the easy drops only.
 const RELIABLE_SHARE: f64 = 0.95;

@@ -4,9 +4,7 @@ use cellfarm_campaign::results::Row;
 use cellfarm_campaign::{Campaign, Value};
 
 use super::labels::{in_unit, lower, phrase, words_and_unit};
-
-/// Means that differ by less than this share are equal, as far as the solvers' tolerance can tell.
-pub const TIE: f64 = 1e-6;
+use crate::results::TIE;
 
 pub struct Axis {
     pub key: String,

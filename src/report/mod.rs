@@ -23,7 +23,7 @@ use sweeps::Sweep;
 
 use crate::failure::Failure;
 use crate::output::Table;
-use crate::results::{Reader, summary_table};
+use crate::results::{Reader, summary_table, upset};
 
 pub const PAGE_FILE: &str = "index.html";
 const SUMMARY_FILE: &str = "summary.csv";
@@ -61,16 +61,18 @@ impl Report {
             return Err(Failure::failed("the campaign changed while it was read; try again"));
         }
         let grid = Grid::new(&campaign, &rows);
-        let best = grid.best(0..rows.len());
-        let (mut runner_up, mut distributions) = (None, Vec::new());
-        if let Some(best) = best {
-            let rivals = (0..rows.len()).filter(|row| *row != best && rows[*row].scheme == rows[best].scheme);
+        let (mut best, mut runner_up, mut distributions) = (grid.best(0..rows.len()), None, Vec::new());
+        if let Some(best) = &mut best {
+            let rivals = (0..rows.len()).filter(|row| row != best && rows[*row].scheme == rows[*best].scheme);
             if let Some(row) = grid.best(rivals) {
-                let lead = reader.leads_mbit_per_j(&[(&rows[best], &rows[row])])?.pop().flatten();
-                runner_up = Some(RunnerUp { row, lead });
+                let lead = reader.leads_mbit_per_j(&[(&rows[*best], &rows[row])])?.pop().flatten();
+                runner_up = Some(match upset(&rows[*best], &rows[row], lead) {
+                    Some(lead) => RunnerUp { row: std::mem::replace(best, row), lead: Some(lead) },
+                    None => RunnerUp { row, lead },
+                });
             }
             for step in 0..grid.schemes.len() {
-                distributions.push(reader.se_distribution(&rows[grid.schemes.moved(best, step)])?);
+                distributions.push(reader.se_distribution(&rows[grid.schemes.moved(*best, step)])?);
             }
         }
         Ok(Self { campaign, rows, best, runner_up, distributions })

@@ -9,7 +9,7 @@ mod selection;
 mod source;
 mod table;
 
-pub use best::best_table;
+pub use best::{TIE, best_table, upset};
 pub use export::{FileFormat, Level, export};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 pub use reader::Reader;

@@ -177,3 +177,16 @@ fn a_coordinator_gives_the_same_bytes_as_its_store() {
     assert!(read(&laptop, &["--access", "access.toml"]) == from_the_store);
     assert!(laptop.exits(2, &["query", "d", "--access", "access.toml"]).stderr.contains("no campaign named \"d\""));
 }
+
+#[test]
+fn a_higher_mean_over_other_drops_does_not_win() {
+    let sandbox = after_running(
+        "seed = 4\ndrops = 5000\nprecision = 0.0088\nschemes = [\"max-ee\"]\n\
+         [scenario]\naps = 16\nusers = 6\nside_m = 500\nbackhaul_power_w = 0.3\n[sweep]\nbits = [4, 5]\n",
+    );
+    let (rows, best) = (query(&sandbox, &[]), &query(&sandbox, &["--best", "bits"])[0]);
+    assert!(number(&rows[0], "ee_mbit_per_j") < number(&rows[1], "ee_mbit_per_j"));
+    assert_eq!([&best["bits"], &best["runner_up"], &best["significant"]], ["4", "5", "true"]);
+    sandbox.ok(&["report", "c", "--output", "report"]);
+    assert!(sandbox.read("report/index.html").contains("it leads the next best point (5 bits)"));
+}
