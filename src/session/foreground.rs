@@ -147,11 +147,12 @@ async fn compute(options: &RunOptions, store: &Store, campaigns: &[Campaign]) ->
     if matches!(ended, Err(Failure::Interrupted)) {
         let _ = tokio::time::timeout(DRAIN, suppliers.local.join_next()).await;
     }
-    suppliers.local.shutdown().await;
     let jobs_cancelled = suppliers.slurm.join_next().await.unwrap_or(Ok(Ok(()))).map_err(Failure::failed);
     let statuses = own();
     progress.show(&statuses);
     drop(progress);
+    // The coordinator closes before it can see its own worker vanish, and warn of that.
+    suppliers.local.abort_all();
     let saved = coordinator.stop().map_err(failure);
     match ended {
         Err(Failure::Interrupted) => {

@@ -127,3 +127,13 @@ fn a_failed_drop_exits_1_with_a_command_that_replays_it() {
     // It is still a failure when it is reused.
     sandbox.exits(1, &["run", "one.toml"]);
 }
+
+#[test]
+fn a_run_with_nothing_to_do_warns_of_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("tiny.toml", TINY);
+    for _ in 0..10 {
+        let stderr = sandbox.ok(&["run", "tiny.toml"]).stderr;
+        assert!(!stderr.contains("WARN"), "{stderr}");
+    }
+}
