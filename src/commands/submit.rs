@@ -6,7 +6,7 @@ use std::time::Duration;
 use cellfarm_campaign::{Campaign, shell_quote};
 use cellfarm_coordinator::gains_chunks;
 use cellfarm_proto::v1::control_client::ControlClient;
-use cellfarm_proto::v1::{CampaignName, CampaignStatus, RunState, SubmitChunk};
+use cellfarm_proto::v1::{CampaignName, CampaignStatus, RunState, StatusRequest, SubmitChunk};
 use cellfarm_proto::{Connection, describe};
 use tokio::time::Instant;
 use tonic::{Code, Status};
@@ -44,6 +44,9 @@ pub fn run(Args { file, wait, format, location }: Args) -> Result<(), Failure> {
         let mut control = location.control().await?;
         let submitted = control.submit(tokio_stream::iter(chunks(&campaign))).await.map_err(session::refusal)?;
         submitted.into_inner().notices.iter().for_each(output::note);
+        if control.get_status(StatusRequest {}).await.is_ok_and(|status| status.get_ref().workers.is_empty()) {
+            output::note("no worker is connected yet; start one with `cellfarm worker --access worker-access.toml`");
+        }
         if !wait {
             output::note(format!("submitted `{name}`. To follow it: {}", location.command("status")));
             return Ok(None);
@@ -59,7 +62,15 @@ pub fn run(Args { file, wait, format, location }: Args) -> Result<(), Failure> {
         }
     })?;
     let Some(status) = ended else { return Ok(()) };
-    Reader::open(&location, name)?.print_table(format)?;
+    let reader = Reader::open(&location, name)?;
+    if reader.campaign().definition() != campaign.definition() {
+        let file = file.display();
+        return Err(Failure::failed(format!(
+            "another definition of `{name}` has replaced {file}, whose results so far are kept; give it another `name`, \
+             and submit it again"
+        )));
+    }
+    reader.print_table(format)?;
     session::conclude(&[status], |arguments| location.command(arguments))
 }
 

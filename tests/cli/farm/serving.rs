@@ -121,3 +121,17 @@ fn submit_and_cancel_say_when_no_coordinator_runs() {
         assert!(sandbox.exits(1, &command).stderr.contains("cellfarm serve"));
     }
 }
+
+#[test]
+fn a_waiter_hears_of_missing_workers_and_never_gets_another_definitions_table() {
+    let sandbox = Sandbox::new();
+    let _serve = Process::serve(&sandbox);
+    sandbox.write("same.toml", ENDLESS);
+    let waiting = Process::start(&sandbox, &["submit", "same.toml", "--wait"]);
+    waiting.wait_for_log("no worker is connected");
+    let _worker = Process::worker(&sandbox);
+    sandbox.write("same.toml", TINY);
+    sandbox.ok(&["submit", "same.toml", "--wait"]);
+    let ended = waiting.exits(1);
+    assert!(ended.stderr.contains("has replaced same.toml") && ended.stdout.is_empty(), "{ended:?}");
+}
