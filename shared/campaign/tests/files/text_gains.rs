@@ -83,7 +83,7 @@ fn a_named_row_or_column_in_which_nothing_was_heard_is_kept() {
 
 #[test]
 fn what_cannot_be_read_is_refused_by_place_and_cause() {
-    let refused: [(&str, &str, &[&str]); 16] = [
+    let refused: [(&str, &str, &[&str]); _] = [
         ("-80,-90,-70\n-80,-90\n-80,-90,-70\n", "", &["line 2 has 2 cells", "line 1 has 3"]),
         ("-80,-90\n-80,-90\n-80,-90,-70\n", "", &["line 3 has 3 cells"]),
         ("-80\n-80,-90\n-80,-90\n", "", &["line 1 has 1 cells"]),
@@ -97,6 +97,7 @@ fn what_cannot_be_read_is_refused_by_place_and_cause() {
         ("-80,5,-90,1\n-70,2,-60,0\n", "gains_offset_db = -30", &["decimal commas"]),
         ("-80,-90\n-80,3\n", "", &["line 2, column 2", "above 0 dB"]),
         ("-80,-90\n", "gains_unit = \"linear\"", &["negative", "gains_unit"]),
+        ("22.5,14.0\n31.2,8.5\n", "gains_offset_db = -122", &["up to 31.2", "gains_unit"]),
         ("NaN,NaN\n", "", &["no link"]),
         ("", "", &["no numbers"]),
         ("PK\x03\x04", "", &["save the sheet as CSV"]),
