@@ -27,8 +27,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     FileFormat::of(&args.output)?;
-    let (reader, rows) = args.selection.open()?;
-    let written = results::export(&reader, &rows, args.level, &args.output, args.threads)?;
+    let written =
+        args.selection.read(|reader, rows| results::export(reader, rows, args.level, &args.output, args.threads))?;
     output::note(format!("wrote {written} rows to {}", args.output.display()));
     Ok(())
 }

@@ -19,12 +19,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (reader, rows) = args.selection.open()?;
-    let table = match &args.best {
-        Some(key) => results::best_table(&reader, &rows, key)?,
-        None => results::summary_table(reader.campaign(), &rows),
-    };
-    // A pager must not keep the store from others.
-    drop(reader);
+    let table = args.selection.read(|reader, rows| match &args.best {
+        Some(key) => results::best_table(reader, rows, key),
+        None => Ok(results::summary_table(reader.campaign(), rows)),
+    })?;
     results::print_summaries(table, args.format)
 }

@@ -30,7 +30,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         return Err(Failure::bad_input(format!("--output {folder} is a file; name a folder")));
     }
     // The store is released before the plots are drawn.
-    let (_, report) = Reader::open_and(&args.location, &args.name, |reader| {
+    let report = Reader::read(&args.location, &args.name, |reader| {
         if let Some(fingerprint) = &args.fingerprint {
             reader.choose_fingerprint(fingerprint)?;
         }

@@ -13,7 +13,7 @@ use tonic::{Code, Status};
 
 use crate::failure::Failure;
 use crate::output::{self, Format};
-use crate::results::Reader;
+use crate::results::{Reader, print_summaries, summary_table};
 use crate::session::{self, Location, Progress, Signals};
 
 const CHUNK_BYTES: usize = 1 << 20;
@@ -62,15 +62,16 @@ pub fn run(Args { file, wait, format, location }: Args) -> Result<(), Failure> {
         }
     })?;
     let Some(status) = ended else { return Ok(()) };
-    let reader = Reader::open(&location, name)?;
-    if reader.campaign().definition() != campaign.definition() {
+    let read = |reader: &mut Reader| Ok((reader.campaign().definition() == campaign.definition(), reader.rows()?));
+    let (is_unchanged, rows) = Reader::read(&location, name, read)?;
+    if !is_unchanged {
         let file = file.display();
         return Err(Failure::failed(format!(
             "another definition of `{name}` has replaced {file}, whose results so far are kept; give it another `name`, \
              and submit it again"
         )));
     }
-    reader.print_table(format)?;
+    print_summaries(summary_table(&campaign, &rows), format)?;
     session::conclude(&[status], |arguments| location.command(arguments))
 }
 

@@ -6,7 +6,7 @@ use cellfarm_campaign::results::{Batch, Record, Row};
 
 use crate::failure::Failure;
 use crate::output;
-use crate::results::{self, Recomputed, Selection};
+use crate::results::{self, Reader, Recomputed, Selection};
 
 const LISTED_DROPS: u64 = 10;
 /// Results of a release with other numerics must agree to this share of their size.
@@ -34,7 +34,15 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (reader, rows) = args.selection.open()?;
+    let [stored, checked, different] = args.selection.read(|reader, rows| compare(&args, reader, rows))?;
+    if different > 0 {
+        return Err(Failure::failed(format!("{different} of {checked} recomputed drops differ from the store")));
+    }
+    output::line(format!("{checked} of {} stored drops recomputed, 0 differ", stored.max(checked)))
+}
+
+/// Counts the drops that are stored, those that it checked, and those that differ.
+fn compare(args: &Args, reader: &Reader, rows: &[Row]) -> Result<[u64; 3], Failure> {
     let is_own = reader.fingerprint() == cellfarm_radio::fingerprint();
     if !is_own {
         output::warn(format!(
@@ -49,7 +57,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let progress = results::progress_bar(rows.iter().map(|row| taken(row.summary.drops)).sum());
     let (mut checked, mut different) = (0_u64, 0);
     let is_sampled = |_: &Row, place, _: &Record| taken(place + 1) > taken(place);
-    results::recompute(&reader, &rows, args.threads, is_sampled, |drop: Recomputed| {
+    results::recompute(reader, rows, args.threads, is_sampled, |drop: Recomputed| {
         progress.inc(1);
         checked += 1;
         let (stored, fresh) = (only_record(drop.stored), only_record(&drop.fresh.batch));
@@ -65,11 +73,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         Ok(())
     })?;
     progress.finish_and_clear();
-    if different > 0 {
-        return Err(Failure::failed(format!("{different} of {checked} recomputed drops differ from the store")));
-    }
-    let stored: u64 = rows.iter().map(|row| row.summary.drops).sum();
-    output::line(format!("{checked} of {} stored drops recomputed, 0 differ", stored.max(checked)))
+    Ok([rows.iter().map(|row| row.summary.drops).sum(), checked, different])
 }
 
 fn only_record(batch: &Batch) -> Option<Record> {

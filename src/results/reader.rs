@@ -27,17 +27,13 @@ enum Backend {
 }
 
 impl Reader {
-    /// Reads the results of the release that last ran the campaign.
-    pub fn open(location: &Location, name: &str) -> Result<Self, Failure> {
-        Self::open_and(location, name, |_| Ok(())).map(|(reader, ())| reader)
-    }
-
-    /// Opens it and reads from it, and starts again if a coordinator on the store ends meanwhile.
-    pub fn open_and<T>(
+    /// Calls `read` on the results of the release that last ran the campaign, and then lets go of the store. It starts
+    /// again if a coordinator on the store ends meanwhile.
+    pub fn read<T>(
         location: &Location,
         name: &str,
         read: impl Fn(&mut Self) -> Result<T, Failure>,
-    ) -> Result<(Self, T), Failure> {
+    ) -> Result<T, Failure> {
         let mut attempt = 1;
         loop {
             let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
@@ -57,7 +53,7 @@ impl Reader {
                     backend: Backend::Remote(remote.into()),
                 }),
             };
-            match opened.and_then(|mut reader| read(&mut reader).map(|read| (reader, read))) {
+            match opened.and_then(|mut reader| read(&mut reader)) {
                 Err(Failure::Failed(_)) if may_end && attempt < ATTEMPTS => attempt += 1,
                 ended => return ended,
             }

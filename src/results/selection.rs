@@ -26,9 +26,9 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// The reader, and the rows that meet the conditions.
-    pub fn open(&self) -> Result<(Reader, Vec<Row>), Failure> {
-        let (reader, rows) = Reader::open_and(&self.location, &self.name, |reader| {
+    /// Calls `read` with the rows that meet the conditions, and again if a coordinator on the store ends meanwhile.
+    pub fn read<T>(&self, read: impl Fn(&Reader, &[Row]) -> Result<T, Failure>) -> Result<T, Failure> {
+        Reader::read(&self.location, &self.name, |reader| {
             if let Some(fingerprint) = &self.fingerprint {
                 reader.choose_fingerprint(fingerprint)?;
             }
@@ -37,13 +37,15 @@ impl Selection {
             let mut rows = reader.rows_at(&filter.points(campaign))?;
             let allows = |key, name: &str| filter.allows(key, || Some(Value::Text(name.into())));
             rows.retain(|row| allows("scheme", row.scheme.name()) && allows("status", row.status.name()));
-            Ok(rows)
-        })?;
-        let partial = rows.iter().filter(|row| row.status == RowStatus::Partial).count();
-        if partial > 0 {
-            output::note(format!("{partial} of {} rows are partial: they cover the drops stored so far", rows.len()));
-        }
-        Ok((reader, rows))
+            let partial = rows.iter().filter(|row| row.status == RowStatus::Partial).count();
+            if partial > 0 {
+                output::note(format!(
+                    "{partial} of {} rows are partial: they cover the drops stored so far",
+                    rows.len()
+                ));
+            }
+            read(reader, &rows)
+        })
     }
 }
 

@@ -91,12 +91,5 @@ pub fn print_summaries(mut table: Table, format: Format) -> Result<(), Failure> 
 
 /// Prints the summary of a campaign in a store that this process holds.
 pub fn print_table(store: &Store, campaign: &Campaign, fingerprint: u64, format: Format) -> Result<(), Failure> {
-    Reader::of_store(store, campaign, fingerprint).print_table(format)
-}
-
-impl Reader {
-    /// Prints the summary of the whole campaign.
-    pub fn print_table(&self, format: Format) -> Result<(), Failure> {
-        print_summaries(summary_table(self.campaign(), &self.rows()?), format)
-    }
+    print_summaries(summary_table(campaign, &Reader::of_store(store, campaign, fingerprint).rows()?), format)
 }

@@ -7,7 +7,7 @@ use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
 use super::harness::*;
-use crate::support::Sandbox;
+use crate::support::{Sandbox, wait_until};
 
 #[test]
 fn campaigns_share_a_worker_and_one_can_be_cancelled() {
@@ -134,4 +134,22 @@ fn a_waiter_hears_of_missing_workers_and_never_gets_another_definitions_table() 
     sandbox.ok(&["submit", "same.toml", "--wait"]);
     let ended = waiting.exits(1);
     assert!(ended.stderr.contains("has replaced same.toml") && ended.stdout.is_empty(), "{ended:?}");
+}
+
+#[test]
+fn an_export_outlives_the_coordinator_that_it_began_with() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "rows.toml",
+        "drops = 3\nlink_level_samples = 3000\n[scenario]\nusers = 4\n[sweep]\nbits = { from = 1, to = 12 }\n",
+    );
+    sandbox.ok(&["run", "rows.toml"]);
+    let export = |file| ["export", "rows", "--level", "users", "--threads", "1", "--output", file];
+    sandbox.ok(&export("calm.csv"));
+    let serve = Process::serve(&sandbox);
+    let exporting = Process::start(&sandbox, &export("drafts/disturbed.csv"));
+    wait_until("the export has begun", || sandbox.path("drafts").exists());
+    drop(serve);
+    exporting.exits(0);
+    assert_eq!(sandbox.read("drafts/disturbed.csv"), sandbox.read("calm.csv"));
 }
