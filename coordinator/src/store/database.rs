@@ -9,10 +9,9 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use tempfile::TempDir;
-
 use super::error::At;
 use super::frame::{COMMITS_KEY, Frame};
+use super::scratch::Scratch;
 use super::seal::{self, SEAL_FILE, Seal};
 use super::{Result, StoreError, files, folder};
 
@@ -41,7 +40,7 @@ pub(super) struct Database {
     commits: AtomicU64,
     written_bytes: AtomicU64,
     /// Where a private copy lives.
-    copy: Option<TempDir>,
+    copy: Option<Scratch>,
 }
 
 impl Database {
@@ -69,7 +68,7 @@ impl Database {
             return Ok(None);
         }
         let seal = checked_seal(folder, &path)?;
-        let Ok(copy) = tempfile::Builder::new().prefix("cellfarm-").tempdir() else { return Ok(None) };
+        let Ok(copy) = Scratch::new_in(&std::env::temp_dir()) else { return Ok(None) };
         for part in ["", "blobs"] {
             for file in files::list(&path.join(part))? {
                 let target = copy.path().join(part).join(file.file_name().unwrap_or_default());
@@ -90,7 +89,7 @@ impl Database {
         Ok(Some(database))
     }
 
-    fn start(folder: &Path, path: PathBuf, seal: Seal, copy: Option<TempDir>) -> Result<Self> {
+    fn start(folder: &Path, path: PathBuf, seal: Seal, copy: Option<Scratch>) -> Result<Self> {
         if !path.join(SEAL_FILE).exists() {
             files::replace(&path.join(SEAL_FILE), &seal.to_bytes())?;
         }

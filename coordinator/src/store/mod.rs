@@ -12,6 +12,7 @@ mod frame;
 mod read;
 mod rows;
 mod salvage;
+mod scratch;
 mod seal;
 mod summarizer;
 #[cfg(test)]
