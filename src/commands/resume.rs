@@ -4,7 +4,7 @@ use cellfarm_campaign::Campaign;
 use cellfarm_coordinator::store::{CampaignState, Store, StoreError, StoredCampaign};
 
 use crate::failure::Failure;
-use crate::output;
+use crate::output::{self, Format};
 use crate::session::{self, RunOptions, failure};
 
 /// Finish the unfinished campaigns of a store
@@ -43,6 +43,14 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if campaigns.is_empty() {
         output::note("no campaign is unfinished\n0 computed, 0 reused");
         return store.close().map_err(failure);
+    }
+    if campaigns.len() > 1 && args.options.format != Format::Table {
+        let names: Vec<_> = campaigns.iter().map(Campaign::name).collect();
+        store.close().map_err(failure)?;
+        return Err(Failure::BadInput(format!(
+            "CSV and JSON hold one campaign, and several are unfinished ({}); name one, or leave out --format",
+            names.join(", ")
+        )));
     }
     campaigns.iter().try_for_each(|campaign| args.options.check_memory(campaign))?;
     session::run_campaigns(args.options, store, &campaigns)

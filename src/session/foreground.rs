@@ -32,7 +32,7 @@ pub struct RunOptions {
     threads: Option<u16>,
     /// How to print the results
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    pub format: Format,
     #[command(flatten)]
     pub hosting: Hosting,
     /// Keep this many workers running as Slurm jobs. Listens on every interface unless --listen says otherwise

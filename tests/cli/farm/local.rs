@@ -137,3 +137,16 @@ fn a_run_with_nothing_to_do_warns_of_nothing() {
         assert!(!stderr.contains("WARN"), "{stderr}");
     }
 }
+
+#[test]
+fn several_campaigns_are_not_printed_as_one_document() {
+    let sandbox = Sandbox::new();
+    let serve = Process::serve(&sandbox);
+    for file in ["a.toml", "b.toml"] {
+        sandbox.write(file, TINY);
+        sandbox.ok(&["submit", file]);
+    }
+    drop(serve);
+    assert!(sandbox.exits(2, &["resume", "--format", "json"]).stderr.contains("(a, b); name one"));
+    assert_eq!(counts(&sandbox.ok(&["resume"])), (80, 80));
+}
