@@ -10,6 +10,7 @@ use serde_json::json;
 
 use crate::failure::Failure;
 use crate::output::{self, Cell, Format, Table};
+use crate::report::significant;
 
 /// Solve one drop and show it in full, without a store
 #[derive(clap::Args)]
@@ -156,8 +157,8 @@ impl Solution<'_> {
         let fixed = scenario.fixed_power(allocation.used_bits);
         let amplifiers_w = allocation.powers_w.iter().sum::<f64>() / scenario.amplifier_efficiency;
         output::stdout(|out| {
-            writeln!(out, "\nenergy efficiency  {:.4} Mbit/J", allocation.ee_mbit_per_j)?;
-            writeln!(out, "sum SE             {:.3} bit/s/Hz", allocation.sum_se_bps_hz())?;
+            writeln!(out, "\nenergy efficiency  {} Mbit/J", significant(allocation.ee_mbit_per_j, 5))?;
+            writeln!(out, "sum SE             {} bit/s/Hz", significant(allocation.sum_se_bps_hz(), 5))?;
             writeln!(
                 out,
                 "bits               {}",

@@ -19,6 +19,7 @@ use cellfarm_campaign::results::{Row, SeDistribution};
 use cellfarm_radio::{Bits, Scheme};
 use findings::RunnerUp;
 use grid::Grid;
+pub use markup::significant;
 use sweeps::Sweep;
 
 use crate::failure::Failure;

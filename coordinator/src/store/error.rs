@@ -51,7 +51,7 @@ pub enum StoreError {
     /// There is no room to write.
     #[error(
         "the disk is full: cannot write to {path} ({reason}). What was stored is safe; make room, then go on with \
-         `cellfarm resume`"
+         `cellfarm resume` on the same store"
     )]
     Full {
         /// What was being written.
