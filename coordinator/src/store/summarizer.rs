@@ -8,7 +8,7 @@ use cellfarm_campaign::Campaign;
 use super::{Result, Shared, lock};
 
 /// A pass starts after this many new records.
-const PASS_RECORDS: u64 = 1 << 18;
+const PASS_RECORDS: u64 = 1 << 17;
 /// A large campaign waits for this many for each of its unfinished points, so that looking at them stays cheap.
 const RECORDS_PER_POINT: u64 = 32;
 
