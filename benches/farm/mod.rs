@@ -1,44 +1,73 @@
 //! What the farm costs, and how much one coordinator can take. It needs two idle cores.
 
 use std::hint::black_box;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use cellfarm_campaign::Campaign;
 use cellfarm_radio::Solver;
+use nix::sched::{CpuSet, sched_getcpu, sched_setaffinity};
+use nix::unistd::Pid;
 
 use crate::support::{Generator, HEADLINE, Row, Seconds, Workspace, median, own_cpu_s, time_run};
 
-const DROPS: u64 = 100_000;
-const ROUNDS: usize = 5;
+const DROPS: u64 = 60_000;
+const ROUNDS: usize = 9;
 const WARM_UP: Duration = Duration::from_secs(2);
 const WINDOW: Duration = Duration::from_secs(4);
 
-/// The three contestants take turns, and each ratio is the median over the rounds.
+/// The contestants take turns, and each ratio is the median over the rounds.
 pub fn overhead() -> Vec<Row> {
     let text = format!("drops = {DROPS}\n{HEADLINE}");
-    let rounds: Vec<_> = (0..ROUNDS).map(|_| [bare_loop(&text), time_run(&text, 1), time_run(&text, 2)]).collect();
-    let speed_up = median(rounds.iter().map(|[_, one, two]| one.wall / two.wall));
-    let more = |of: fn(&Seconds) -> f64| {
-        format!("{:+.1}%", 100.0 * (median(rounds.iter().map(|[bare, one, _]| of(one) / of(bare))) - 1.0))
+    let round = |_| [bare_loop(&text, 1), time_run(&text, 1), time_run(&text, 2), bare_loop(&text, 2)];
+    let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+    let speed_up = |one: usize, two: usize| {
+        format!("{:.2}×", median(rounds.iter().map(|times| times[one].wall / times[two].wall)))
     };
+    let more = |ratio: f64| format!("{:+.1}%", 100.0 * (ratio - 1.0));
+    let mut walls: Vec<_> = rounds.iter().map(|[bare, one, ..]| one.wall / bare.wall).collect();
+    walls.sort_by(f64::total_cmp);
+    let [least, middle, most] = [0, ROUNDS / 2, ROUNDS - 1].map(|at| more(walls[at]));
     let one_drop_s = median((0..3 * ROUNDS).map(|_| time_run(&format!("drops = 1\n{HEADLINE}"), 1).wall));
     vec![
-        Row::new("two threads against one", format!("{speed_up:.2}×")).goals("1.8×", "1.95×"),
-        Row::new(format!("`run` against a bare loop over {DROPS} drops, wall time"), more(|time| time.wall))
-            .goals("+5%", "+1%"),
-        Row::new("the same, CPU time of all threads", more(|time| time.cpu)).goals("+5%", "+1%"),
+        Row::new("two threads against one", speed_up(1, 2)).goals("1.8×", "1.95×"),
+        Row::new("the same for a bare loop, which is all that the machine gives", speed_up(0, 3)),
+        Row::new(
+            format!("`run` against a bare loop over {DROPS} drops, CPU time of all threads"),
+            more(median((0..3).map(|_| side_by_side(&text)))),
+        )
+        .goals("+5%", "+1%"),
+        Row::new("the same in wall time, taking turns", format!("{middle} ({least} to {most})")).goals("+5%", "+1%"),
         Row::new("`run` of one drop in a new store", format!("{:.0} ms", 1e3 * one_drop_s)),
     ]
 }
 
-fn bare_loop(text: &str) -> Seconds {
+/// The CPU time of `run` over that of the bare loop. Both share one core at once, so a change in its speed hits both.
+fn side_by_side(text: &str) -> f64 {
+    let mut core = CpuSet::new();
+    core.set(sched_getcpu().unwrap()).unwrap();
+    let on_core = |work: &dyn Fn() -> Seconds| {
+        sched_setaffinity(Pid::from_raw(0), &core).unwrap();
+        work().cpu
+    };
+    std::thread::scope(|scope| {
+        let bare = scope.spawn(|| on_core(&|| bare_loop(text, 1)));
+        scope.spawn(|| on_core(&|| time_run(text, 1))).join().unwrap() / bare.join().unwrap()
+    })
+}
+
+fn bare_loop(text: &str, threads: usize) -> Seconds {
     let campaign = Campaign::parse(text, "bench.toml".as_ref()).unwrap();
     let scenario = campaign.point(0).scenario;
     let (started, cpu_before) = (Instant::now(), own_cpu_s());
-    let mut solver = Solver::new();
-    for drop in 0..campaign.drops() {
-        black_box(solver.draw(&scenario, campaign.seed(), drop).unwrap().solve(campaign.schemes()[0]));
-    }
+    let next = AtomicU64::new(0);
+    let work = || {
+        let mut solver = Solver::new();
+        for drop in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|drop| *drop < campaign.drops()) {
+            black_box(solver.draw(&scenario, campaign.seed(), drop).unwrap().solve(campaign.schemes()[0]));
+        }
+    };
+    std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
     Seconds { wall: started.elapsed().as_secs_f64(), cpu: own_cpu_s() - cpu_before }
 }
 
