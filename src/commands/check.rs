@@ -38,12 +38,13 @@ struct Estimate {
 pub fn run(args: Args) -> Result<(), Failure> {
     let campaign = output::load_campaign(&args.file)?;
     let (mut points, estimate) = survey(&campaign);
-    if estimate.memory_bytes > available_memory_bytes() {
+    let available_bytes = available_memory_bytes();
+    if estimate.memory_bytes > available_bytes {
         output::warn(format!(
             "the largest point needs {} of memory, and this machine has {}; \
              lower `aps` or `users`, or leave it to workers with more",
             DecimalBytes(estimate.memory_bytes),
-            DecimalBytes(available_memory_bytes())
+            DecimalBytes(available_bytes)
         ));
     }
     if args.format != Format::Table {

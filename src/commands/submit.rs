@@ -62,15 +62,16 @@ pub fn run(Args { file, wait, format, location }: Args) -> Result<(), Failure> {
         }
     })?;
     let Some(status) = ended else { return Ok(()) };
-    let read = |reader: &mut Reader| Ok((reader.campaign().definition() == campaign.definition(), reader.rows()?));
-    let (is_unchanged, rows) = Reader::read(&location, name, read)?;
-    if !is_unchanged {
+    let read = |reader: &mut Reader| {
+        (reader.campaign().definition() == campaign.definition()).then(|| reader.rows()).transpose()
+    };
+    let Some(rows) = Reader::read(&location, name, read)? else {
         let file = file.display();
         return Err(Failure::failed(format!(
             "another definition of `{name}` has replaced {file}, whose results so far are kept; give it another `name`, \
              and submit it again"
         )));
-    }
+    };
     print_summaries(summary_table(&campaign, &rows), format)?;
     session::conclude(&[status], |arguments| location.command(arguments))
 }

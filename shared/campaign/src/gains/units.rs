@@ -24,12 +24,14 @@ pub(super) fn convert(mut matrix: Matrix, options: &Options) -> Reading<(Gains, 
     let stated = options.text("gains_unit");
     let is_db = stated.map_or_else(|| matrix.values.iter().any(|v| !is_missing(*v) && *v < 0.0), |unit| unit == "db");
     let offset_db = options.number("gains_offset_db").unwrap_or(0.0);
-    let most = matrix.values.iter().copied().filter(|value| !is_missing(*value)).fold(0.0, f64::max);
-    if stated.is_none() && !is_db && offset_db < 0.0 && most > 1.0 && most <= LARGEST_LIKELY_DB {
-        return Err(format!(
-            "its values, up to {}, could be in dB or linear; set gains_unit = \"db\" or \"linear\"",
-            format_number(most)
-        ));
+    if stated.is_none() && !is_db && offset_db < 0.0 {
+        let most = matrix.values.iter().copied().filter(|value| !is_missing(*value)).fold(0.0, f64::max);
+        if most > 1.0 && most <= LARGEST_LIKELY_DB {
+            return Err(format!(
+                "its values, up to {}, could be in dB or linear; set gains_unit = \"db\" or \"linear\"",
+                format_number(most)
+            ));
+        }
     }
     let offset = libm::exp10(offset_db / 10.0);
     for index in 0..matrix.values.len() {
