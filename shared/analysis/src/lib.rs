@@ -1,0 +1,1 @@
+//! Comparisons, findings and plots of the results of cellfarm.

@@ -1,0 +1,1 @@
+//! Arrays and tables from and to the files that researchers keep.
