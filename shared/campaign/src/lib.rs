@@ -11,6 +11,7 @@
 #![warn(missing_docs)]
 
 mod campaign;
+pub mod compute;
 mod definition;
 mod error;
 mod gains;
