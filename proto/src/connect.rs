@@ -93,8 +93,8 @@ impl Access {
 /// A failed call in words for the user: the coordinator's own message, or what became of the connection.
 pub fn describe(status: &Status) -> String {
     match status.source().and_then(|source| causes(source).last()) {
-        // rustls words a connection that simply ended as a fault of TLS, with a link to its manual.
-        Some(cause) if cause.to_string().contains("close_notify") => "the coordinator closed the connection".into(),
+        // rustls words a connection that simply ended as an error of TLS, and points to its manual.
+        Some(cause) if is_end_of_stream(cause) => "the coordinator closed the connection".into(),
         Some(cause) => format!("lost the connection to the coordinator: {cause}"),
         None => status.message().to_owned(),
     }
@@ -104,8 +104,26 @@ fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn
     std::iter::successors(Some(error), |&error| error.source())
 }
 
+fn is_end_of_stream(error: &(dyn Error + 'static)) -> bool {
+    let of_http = error.downcast_ref::<h2::Error>().and_then(h2::Error::get_io);
+    of_http.or(error.downcast_ref()).is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::UnexpectedEof)
+}
+
 fn is_wrong_certificate(error: &(dyn Error + 'static)) -> bool {
     // An `io::Error` does not list the error that it wraps among its sources.
     let inner = error.downcast_ref::<io::Error>().and_then(io::Error::get_ref);
     matches!(inner.and_then(|inner| inner.downcast_ref()), Some(rustls::Error::InvalidCertificate(_)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_closed_connection_is_known_by_its_kind_and_not_by_its_wording() {
+        let described = |kind, words: &str| describe(&Status::from_error(Box::new(io::Error::new(kind, words))));
+        assert_eq!(described(io::ErrorKind::UnexpectedEof, "any words"), "the coordinator closed the connection");
+        assert!(described(io::ErrorKind::InvalidData, "bad close_notify").ends_with(": bad close_notify"));
+        assert_eq!(describe(&Status::not_found("no such campaign")), "no such campaign");
+    }
 }

@@ -1,13 +1,7 @@
-//! The cores and the memory that this process may use.
+//! The memory that this process may use, and its name.
 
 use std::fs;
 use std::path::Path;
-
-/// The cores of this process: those of the machine, within the limits of its affinity, its cgroup and its Slurm job.
-pub fn available_threads() -> usize {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    number_in_env("SLURM_CPUS_ON_NODE").map_or(cores, |granted| cores.min(granted as usize))
-}
 
 /// The memory of this process: that of the machine, within the limits of its cgroup, its Slurm job and `ulimit -v`.
 pub fn available_memory_bytes() -> u64 {
@@ -16,7 +10,7 @@ pub fn available_memory_bytes() -> u64 {
     let limits = [
         physical_bytes(&read("/proc/meminfo")),
         cgroup_bytes(&read("/proc/self/cgroup"), Path::new("/sys/fs/cgroup")),
-        number_in_env("SLURM_MEM_PER_NODE").map(|megabytes| megabytes.saturating_mul(1 << 20)),
+        slurm_bytes(|name| std::env::var(name).ok()),
         address_space.ok().map(|(soft, _)| soft),
     ];
     limits.into_iter().flatten().min().unwrap_or(u64::MAX)
@@ -27,8 +21,13 @@ pub(crate) fn process_name() -> String {
     format!("{}:{}", nix::unistd::gethostname().unwrap_or_default().to_string_lossy(), std::process::id())
 }
 
-fn number_in_env(name: &str) -> Option<u64> {
-    std::env::var(name).ok()?.trim().parse().ok().filter(|number| *number > 0)
+/// What Slurm granted: an amount for the node, or one for each of the job's CPUs on it. An amount of 0 is no limit.
+fn slurm_bytes(variable: impl Fn(&str) -> Option<String>) -> Option<u64> {
+    let number = |name| variable(name)?.trim().parse::<u64>().ok().filter(|number| *number > 0);
+    let cpus = number("SLURM_CPUS_ON_NODE").or_else(|| number("SLURM_CPUS_PER_TASK")).unwrap_or(1);
+    let by_cpu = number("SLURM_MEM_PER_CPU").map(|megabytes| megabytes.saturating_mul(cpus));
+    let megabytes = number("SLURM_MEM_PER_NODE").into_iter().chain(by_cpu).min()?;
+    Some(megabytes.saturating_mul(1 << 20))
 }
 
 fn physical_bytes(meminfo: &str) -> Option<u64> {
@@ -54,6 +53,18 @@ fn cgroup_bytes(membership: &str, root: &Path) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn slurm_grants_memory_by_the_node_or_by_the_cpu() {
+        let megabytes = |set: &[(&str, &str)]| {
+            let variable = |name: &str| set.iter().find(|(key, _)| *key == name).map(|(_, value)| value.to_string());
+            slurm_bytes(variable).map(|bytes| bytes >> 20)
+        };
+        assert_eq!(megabytes(&[("SLURM_MEM_PER_CPU", "500"), ("SLURM_CPUS_ON_NODE", "4")]), Some(2000));
+        assert_eq!(megabytes(&[("SLURM_MEM_PER_CPU", "500")]), Some(500));
+        assert_eq!(megabytes(&[("SLURM_MEM_PER_NODE", "300"), ("SLURM_CPUS_ON_NODE", "4")]), Some(300));
+        assert_eq!(megabytes(&[("SLURM_MEM_PER_NODE", "0")]), None);
+    }
 
     #[test]
     fn the_tightest_cgroup_limit_counts() {

@@ -1,18 +1,17 @@
 //! The threads that compute, and the queue and the memory that they share.
 
 use std::collections::VecDeque;
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
+use cellfarm_campaign::compute::Computer;
 use cellfarm_proto::v1::Finished;
-use cellfarm_radio::Solver;
 use tokio::sync::mpsc;
 
-use crate::Error;
-use crate::compute::Job;
+use crate::error::Error;
+use crate::job::{Brake, Job};
 
-/// A job's results, with the flag that could have stopped it.
-pub type Done = (Finished, Arc<AtomicBool>);
+/// A job's results, with the brake that could have stopped it.
+pub type Done = (Finished, Arc<Brake>);
 
 /// Its threads end when it is dropped, each after the job in hand.
 pub struct Pool(Arc<Shared>);
@@ -60,13 +59,13 @@ impl Shared {
     }
 
     fn work(&self, share_bytes: u64, done: &mpsc::UnboundedSender<Done>) {
-        let mut solver = Solver::new();
+        let mut computer = Computer::new();
         while let Some(job) = self.take() {
-            let finished = job.compute(&mut solver);
+            let finished = job.compute(&mut computer);
             // A thread may keep its buffers only while every other could do the same.
             let large = job.memory_bytes > share_bytes;
             if large {
-                solver = Solver::new();
+                computer = Computer::new();
             }
             let mut state = self.lock();
             state.used_bytes -= job.memory_bytes;
@@ -74,7 +73,7 @@ impl Shared {
                 self.changed.notify_all();
             }
             drop(state);
-            if done.send((finished, job.stop)).is_err() {
+            if done.send((finished, job.brake)).is_err() {
                 return;
             }
         }
