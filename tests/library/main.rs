@@ -1,0 +1,3 @@
+//! The crates as other programs use them.
+
+mod released;
