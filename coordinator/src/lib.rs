@@ -10,10 +10,10 @@ pub mod query;
 mod server;
 mod service;
 pub mod slurm;
-pub mod store;
 mod ticket;
 
 pub use address::advertised;
+pub use cellfarm_store as store;
 pub use error::Error;
 pub use farm::{stored_statuses, too_large};
 pub use keys::{KEYS_FILE, Keys};

@@ -33,14 +33,13 @@ pub struct ResultsService {
     recent: Arc<Mutex<Option<Campaign>>>,
 }
 
-impl From<StoreError> for Status {
-    fn from(error: StoreError) -> Self {
-        match error {
-            StoreError::UnknownCampaign { .. } => Self::not_found(error.to_string()),
-            StoreError::Damaged { .. } => Self::data_loss(error.to_string()),
-            StoreError::Closed => Self::unavailable(error.to_string()),
-            _ => Self::internal(error.to_string()),
-        }
+/// What a client is told of an error of the store.
+pub fn status_of(error: StoreError) -> Status {
+    match error {
+        StoreError::UnknownCampaign { .. } => Status::not_found(error.to_string()),
+        StoreError::Damaged { .. } => Status::data_loss(error.to_string()),
+        StoreError::Closed => Status::unavailable(error.to_string()),
+        _ => Status::internal(error.to_string()),
     }
 }
 
@@ -72,14 +71,14 @@ impl ResultsService {
         let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
         match &*recent {
             Some(campaign) if *campaign.definition() == stored.definition => Ok(campaign.clone()),
-            _ => Ok(recent.insert(self.store.load(stored)?).clone()),
+            _ => Ok(recent.insert(self.store.load(stored).map_err(status_of)?).clone()),
         }
     }
 
     /// The campaign and the fingerprint.
     fn find(&self, results: Option<ResultsRef>) -> Result<(Campaign, u64), Status> {
         let results = results.unwrap_or_default();
-        let stored = self.store.campaign(&results.campaign)?;
+        let stored = self.store.campaign(&results.campaign).map_err(status_of)?;
         if results.revision.is_some_and(|seen| seen != revision(&stored)) {
             return Err(Status::aborted("the campaign was replaced while it was being read; try again"));
         }
@@ -114,7 +113,7 @@ impl Results for ResultsService {
         let name = request.into_inner().campaign;
         self.stream(move |service, send| {
             let send = |part| send(DescribeReply { part: Some(part) });
-            let stored = service.store.campaign(&name)?;
+            let stored = service.store.campaign(&name).map_err(status_of)?;
             let campaign = service.load(&stored)?;
             let (fingerprint, earlier_fingerprints) = (stored.fingerprint, stored.earlier_fingerprints.clone());
             send(Part::Header(Header { fingerprint, earlier_fingerprints, revision: revision(&stored) }))?;
@@ -141,7 +140,7 @@ impl Results for ResultsService {
             service.store.catch_up();
             let mut rows = Vec::new();
             for index in points {
-                let found = service.store.rows(&campaign, &point(&campaign, index)?, fingerprint)?;
+                let found = service.store.rows(&campaign, &point(&campaign, index)?, fingerprint).map_err(status_of)?;
                 rows.extend(found.iter().map(wire::row_to_wire));
                 if rows.len() >= REPLY_ROWS {
                     send(SummarizeReply { rows: std::mem::take(&mut rows) })?;
@@ -157,8 +156,10 @@ impl Results for ResultsService {
             let (campaign, fingerprint) = service.find(results)?;
             let series = |named| row(&campaign, named).map(|(point, scheme)| point.series_key(scheme));
             for pair in pairs {
-                let lead =
-                    service.store.lead_mbit_per_j(series(pair.row)?, series(pair.rival)?, fingerprint, pair.drops)?;
+                let lead = service
+                    .store
+                    .lead_mbit_per_j(series(pair.row)?, series(pair.rival)?, fingerprint, pair.drops)
+                    .map_err(status_of)?;
                 send(CompareReply { lead_mbit_per_j: lead.map(wire::estimate_to_wire) })?;
             }
             Ok(())
@@ -171,8 +172,10 @@ impl Results for ResultsService {
             let (campaign, fingerprint) = service.find(request.results)?;
             let (point, scheme) = row(&campaign, request.row)?;
             let (mut batches, mut bytes) = (Vec::new(), 0);
-            for batch in service.store.batches(point.series_key(scheme), fingerprint, 0..request.drops)? {
-                let encoded = batch?.encode();
+            for batch in
+                service.store.batches(point.series_key(scheme), fingerprint, 0..request.drops).map_err(status_of)?
+            {
+                let encoded = batch.map_err(status_of)?.encode();
                 bytes += encoded.len();
                 batches.push(encoded);
                 if bytes >= REPLY_BYTES {
@@ -189,7 +192,10 @@ impl Results for ResultsService {
         self.stream(move |service, send| {
             let (campaign, fingerprint) = service.find(request.results)?;
             let (point, scheme) = row(&campaign, request.row)?;
-            let distribution = service.store.se_distribution(&campaign, &point, scheme, fingerprint, request.drops)?;
+            let distribution = service
+                .store
+                .se_distribution(&campaign, &point, scheme, fingerprint, request.drops)
+                .map_err(status_of)?;
             // It has at most 65,536 values, which fit one reply.
             let (se_bps_hz, users) = distribution.counts().unzip();
             send(DistributionReply { se_bps_hz, users })

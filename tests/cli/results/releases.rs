@@ -41,7 +41,7 @@ fn results_of_another_fingerprint_are_read_and_kept_but_never_mixed() {
     assert!(sandbox.exits(2, &["query", "c", "--fingerprint", "1"]).stderr.contains("0000000000000abc"));
 }
 
-/// Nothing here depends on this release's last digits.
+/// Its results must be reused, so this fails if a series key or the fingerprint changes.
 #[test]
 fn the_store_of_format_1_opens_whole_and_can_be_resumed() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stores/format-1");
@@ -61,7 +61,7 @@ fn the_store_of_format_1_opens_whole_and_can_be_resumed() {
 
     let resumed = sandbox.ok(&["resume", "--salvage"]);
     assert!(resumed.stderr.contains("the store is sound"), "{}", resumed.stderr);
-    let is_other_release = resumed.stderr.contains("last digits differ");
-    assert_eq!(counts(&resumed), if is_other_release { (70, 0) } else { (6, 64) });
+    assert!(!resumed.stderr.contains("last digits differ"), "{}", resumed.stderr);
+    assert_eq!(counts(&resumed), (6, 64));
     assert_whole(&["sweep", "measured", "precise"]);
 }

@@ -16,7 +16,7 @@ mod tests;
 
 pub use batch::{Batch, BatchError, Records};
 pub use distribution::SeDistribution;
-pub use moments::Estimate;
+pub use moments::{Estimate, Paired};
 pub use record::{Fault, Figures, Record};
 pub use summary::{Row, RowStatus, Summary};
 pub use tally::{Tally, Totals};

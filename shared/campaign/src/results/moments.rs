@@ -43,7 +43,7 @@ impl Moments {
 
 /// Two figures from the same drops.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Paired {
+pub struct Paired {
     count: u64,
     own: Moments,
     other: Moments,
@@ -51,11 +51,17 @@ pub(super) struct Paired {
 }
 
 impl Paired {
+    /// Adds both figures of one more drop.
     pub fn add(&mut self, own: f64, other: f64) {
         self.count += 1;
         let deviation = self.own.add(own, self.count);
         self.other.add(other, self.count);
         self.products += deviation * (other - self.other.0);
+    }
+
+    /// How many drops it has.
+    pub fn count(&self) -> u64 {
+        self.count
     }
 
     /// The sum of the squared deviations of own − weight · other.

@@ -12,7 +12,7 @@ const PREFIX: &str = "cellfarm-copy-";
 const GRACE: Duration = Duration::from_secs(60);
 
 /// It is locked while in use, and removed when dropped.
-pub(super) struct Scratch {
+pub(crate) struct Scratch {
     folder: TempDir,
     _lock: File,
 }

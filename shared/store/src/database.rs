@@ -1,25 +1,17 @@
 //! sled, opened so that damage is noticed before it is overwritten, and closed without a panic.
 
-use std::cell::Cell;
 use std::fs::{self, File};
 use std::ops::Bound;
-use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
-use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::error::At;
-use super::frame::{COMMITS_KEY, Frame};
-use super::scratch::Scratch;
-use super::seal::{self, SEAL_FILE, Seal};
-use super::{Result, StoreError, files, folder};
-
-pub(super) const DATABASE_FOLDER: &str = "results.sled";
-/// sled's default, which is part of its format.
-pub(super) const SEGMENT_BYTES: usize = 512 << 10;
-/// A log up to this size is cheap enough to checksum whole, and to copy.
-pub(super) const SMALL_BYTES: u64 = 64 << 20;
+use crate::error::At;
+use crate::frame::{COMMITS_KEY, Frame};
+use crate::layout::{DATABASE_FOLDER, LOG_FILE, SEGMENT_BYTES, SMALL_BYTES};
+use crate::scratch::Scratch;
+use crate::seal::{self, SEAL_FILE, Seal};
+use crate::{Result, StoreError, files, folder, panics};
 
 /// After a crash, a log up to this size is recovered on a copy first.
 const REHEARSED_BYTES: u64 = 512 << 20;
@@ -29,9 +21,9 @@ const REPLAY_BYTES: u64 = 64 << 20;
 const RELEASE_PATIENCE: Duration = Duration::from_secs(3);
 
 /// A key, and its new payload or `None` to remove it.
-pub(super) type Change = (Vec<u8>, Option<Vec<u8>>);
+pub(crate) type Change = (Vec<u8>, Option<Vec<u8>>);
 
-pub(super) struct Database {
+pub(crate) struct Database {
     /// The store, for messages.
     folder: PathBuf,
     path: PathBuf,
@@ -64,7 +56,7 @@ impl Database {
 
     fn copy_up_to(log_bytes: u64, folder: &Path) -> Result<Option<Self>> {
         let path = folder.join(DATABASE_FOLDER);
-        if fs::metadata(path.join("db")).is_ok_and(|log| log.len() > log_bytes) {
+        if fs::metadata(path.join(LOG_FILE)).is_ok_and(|log| log.len() > log_bytes) {
             return Ok(None);
         }
         let seal = checked_seal(folder, &path)?;
@@ -187,7 +179,7 @@ impl Database {
     pub fn flush(&self) -> Result<()> {
         self.sled.flush().map_err(|error| StoreError::sled(&self.folder, error))?;
         // sled's own flush leaves out the file's length and the drive's cache.
-        File::open(self.path.join("db")).and_then(|log| log.sync_data()).at(&self.path)?;
+        File::open(self.path.join(LOG_FILE)).and_then(|log| log.sync_data()).at(&self.path)?;
         Seal { commits: self.commits.load(Relaxed), digest: None }.write(&self.seal).at(&self.path)
     }
 
@@ -223,7 +215,7 @@ fn checked_seal(folder: &Path, path: &Path) -> Result<Seal> {
 fn open_sled(folder: &Path, path: &Path) -> Result<sled::Db> {
     is_released(path);
     let config = sled::Config::new().path(path).segment_size(SEGMENT_BYTES).cache_capacity(CACHE_BYTES);
-    match without_panic(|| config.flush_every_ms(None).open()) {
+    match panics::caught(|| config.flush_every_ms(None).open()) {
         Some(opened) => opened.map_err(|error| StoreError::sled(folder, error)),
         None => Err(StoreError::damaged(folder, "its database contradicts itself")),
     }
@@ -235,29 +227,11 @@ fn release(sled: sled::Db, path: &Path) -> bool {
         std::mem::forget(sled);
         return false;
     }
-    without_panic(|| drop(sled)).is_some() && is_released(path)
-}
-
-/// `None` if `work` panics, which then prints nothing. sled does so on some damage, and on a full disk.
-fn without_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
-    thread_local!(static EXPECTED: Cell<bool> = const { Cell::new(false) });
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let print = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !EXPECTED.get() {
-                print(info);
-            }
-        }));
-    });
-    EXPECTED.set(true);
-    let result = panic::catch_unwind(AssertUnwindSafe(work));
-    EXPECTED.set(false);
-    result.ok()
+    panics::caught(|| drop(sled)).is_some() && is_released(path)
 }
 
 /// Waits for sled's own lock, which outlives its handle by a moment.
 fn is_released(path: &Path) -> bool {
-    let log = File::options().write(true).open(path.join("db"));
+    let log = File::options().write(true).open(path.join(LOG_FILE));
     log.and_then(|log| folder::lock_within(&log, RELEASE_PATIENCE)).unwrap_or(false)
 }

@@ -5,13 +5,10 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::error::At;
-use super::{Result, StoreError, files};
+use crate::error::At;
+use crate::layout::{FORMAT, FORMAT_FILE};
+use crate::{Result, StoreError, files};
 
-/// The format that this release writes. It reads this one and all earlier ones.
-pub const FORMAT: u64 = 1;
-
-pub(super) const FORMAT_FILE: &str = "FORMAT";
 const FORMAT_PREFIX: &str = "cellfarm store format ";
 /// Held by a coordinator for as long as it runs, and names it.
 const COORDINATOR_LOCK: &str = "coordinator.lock";
@@ -23,7 +20,7 @@ const COORDINATOR_PATIENCE: Duration = Duration::from_millis(1500);
 const READER_PATIENCE: Duration = Duration::from_secs(60);
 
 /// Whether the folder holds a store, which must then be in a known format.
-pub(super) fn has_format(folder: &Path) -> Result<bool> {
+pub(crate) fn has_format(folder: &Path) -> Result<bool> {
     let Some(bytes) = files::read(&folder.join(FORMAT_FILE))? else { return Ok(false) };
     let text = String::from_utf8_lossy(&bytes);
     match text.lines().next().and_then(|line| line.strip_prefix(FORMAT_PREFIX)?.parse().ok()) {
@@ -33,7 +30,7 @@ pub(super) fn has_format(folder: &Path) -> Result<bool> {
     }
 }
 
-pub(super) fn mark_format(folder: &Path) -> Result<()> {
+pub(crate) fn mark_format(folder: &Path) -> Result<()> {
     if has_format(folder)? {
         return Ok(());
     }
@@ -41,7 +38,7 @@ pub(super) fn mark_format(folder: &Path) -> Result<()> {
 }
 
 /// File locks, which end with their process.
-pub(super) struct Locks {
+pub(crate) struct Locks {
     _held: Vec<File>,
 }
 
@@ -94,7 +91,7 @@ fn open_lock(path: &Path) -> Result<File> {
 }
 
 /// Whether the exclusive lock was had in time.
-pub(super) fn lock_within(file: &File, patience: Duration) -> std::io::Result<bool> {
+pub(crate) fn lock_within(file: &File, patience: Duration) -> std::io::Result<bool> {
     let start = Instant::now();
     loop {
         match file.try_lock() {
@@ -116,7 +113,7 @@ fn in_use(folder: &Path) -> StoreError {
 }
 
 #[cfg(target_os = "linux")]
-pub(super) fn network_warning(folder: &Path) -> Option<String> {
+pub(crate) fn network_warning(folder: &Path) -> Option<String> {
     let system = match nix::sys::statfs::statfs(folder).ok()?.filesystem_type().0 as u32 {
         0x6969 => "NFS",
         0x0bd0_0bd0 => "Lustre",
@@ -127,12 +124,12 @@ pub(super) fn network_warning(folder: &Path) -> Option<String> {
     };
     Some(format!(
         "the store {} is on {system}, where file locks may not reach other machines; never start two coordinators on \
-         it, and read it from other machines with --access",
+         it, and read it from other machines through the coordinator",
         folder.display()
     ))
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(super) fn network_warning(_folder: &Path) -> Option<String> {
+pub(crate) fn network_warning(_folder: &Path) -> Option<String> {
     None
 }

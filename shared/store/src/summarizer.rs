@@ -5,7 +5,7 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use cellfarm_campaign::Campaign;
 
-use super::{Result, Shared, lock};
+use crate::{Result, Shared, lock};
 
 /// A pass starts after this many new records.
 const PASS_RECORDS: u64 = 1 << 17;
@@ -13,7 +13,7 @@ const PASS_RECORDS: u64 = 1 << 17;
 const RECORDS_PER_POINT: u64 = 32;
 
 #[derive(Default)]
-pub(super) struct Summarizer {
+pub(crate) struct Summarizer {
     state: Mutex<State>,
     wake: Condvar,
     stopped: AtomicBool,
@@ -71,7 +71,7 @@ impl Summarizer {
 }
 
 impl Shared {
-    pub(super) fn summarize_regularly(&self) {
+    pub(crate) fn summarize_regularly(&self) {
         let summarizer = &self.summarizer;
         let mut watched: Vec<Watched> = Vec::new();
         while !summarizer.is_stopped() {

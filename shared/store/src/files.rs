@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::Result;
-use super::error::At;
+use crate::error::At;
+use crate::{Result, StoreError};
 
 /// Replaces `path`, so that neither a kill nor a power cut leaves part of the new file. One writer at a time.
-pub(super) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
+pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     let folder = path.parent().unwrap_or(Path::new("."));
     let mut draft = path.as_os_str().to_owned();
     draft.push(".draft");
@@ -26,15 +26,23 @@ pub(super) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 /// `None` if there is no such file.
-pub(super) fn read(path: &Path) -> Result<Option<Vec<u8>>> {
+pub(crate) fn read(path: &Path) -> Result<Option<Vec<u8>>> {
     match fs::read(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         read => read.map(Some).at(path),
     }
 }
 
+/// Fails with [`StoreError::Forbidden`] if the user may not read a file. One that does not exist passes.
+pub fn check_readable(path: &Path) -> Result<()> {
+    match File::open(path) {
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => Err(StoreError::Forbidden { path: path.into() }),
+        _ => Ok(()),
+    }
+}
+
 /// The plain files in `folder`, sorted. None if there is no such folder.
-pub(super) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = match fs::read_dir(folder) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
         entries => entries.at(folder)?,
@@ -46,12 +54,12 @@ pub(super) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// `text` on one line, and its CRC-32 on a second.
-pub(super) fn with_checksum(text: &str) -> Vec<u8> {
+pub(crate) fn with_checksum(text: &str) -> Vec<u8> {
     format!("{text}\n{:08x}\n", crc32fast::hash(text.as_bytes())).into_bytes()
 }
 
 /// The inverse of [`with_checksum`].
-pub(super) fn checked(bytes: &[u8]) -> Option<&[u8]> {
+pub(crate) fn checked(bytes: &[u8]) -> Option<&[u8]> {
     let (text, checksum) = bytes.split_last_chunk::<10>()?;
     (checksum == format!("\n{:08x}\n", crc32fast::hash(text)).as_bytes()).then_some(text)
 }

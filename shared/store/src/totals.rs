@@ -10,8 +10,8 @@ use std::path::PathBuf;
 use cellfarm_campaign::SeriesKey;
 use cellfarm_campaign::results::{Tally, Totals};
 
-use super::frame::{Series, TOTALS};
-use super::{Result, Shared, StoreError, files, lock};
+use crate::frame::{Series, TOTALS};
+use crate::{Result, Shared, StoreError, files, lock};
 
 /// Fewer drops are read about as quickly as their totals.
 const CACHED_FROM_DROPS: u64 = 32;
@@ -20,7 +20,7 @@ const CHECKPOINT_DROPS: u64 = 1 << 16;
 
 /// The stored drops of `series` below `drops`, each paired with the same drop of `other`.
 #[derive(Clone, Copy)]
-pub(super) struct Sum {
+pub(crate) struct Sum {
     pub series: Series,
     pub other: Option<SeriesKey>,
     pub drops: u64,
@@ -43,7 +43,7 @@ impl Sum {
 }
 
 impl Shared {
-    pub(super) fn totals(&self, sum: Sum) -> Result<Totals> {
+    pub(crate) fn totals(&self, sum: Sum) -> Result<Totals> {
         let cached = self.with_database(|database| database.get(&sum.cache_key()))?;
         if let Some(totals) = cached.and_then(|json| serde_json::from_slice(&json).ok()) {
             return Ok(totals);
@@ -56,12 +56,12 @@ impl Shared {
         Ok(totals)
     }
 
-    pub(super) fn tally(&self, sum: Sum) -> Result<Tally> {
+    pub(crate) fn tally(&self, sum: Sum) -> Result<Tally> {
         self.tally_of(sum, &self.holding(sum)?)
     }
 
     /// Brings the caches of a sum up to date, where that saves a later query work.
-    pub(super) fn prepare(&self, sum: Sum) -> Result<()> {
+    pub(crate) fn prepare(&self, sum: Sum) -> Result<()> {
         let holding = self.holding(sum)?;
         if holding.settled == sum.drops {
             self.totals(sum)?;

@@ -4,17 +4,17 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use cellfarm_campaign::shell_quote;
+use crate::layout::FORMAT;
 
 /// Why the store could not do something.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum StoreError {
     /// A reader found no store.
-    #[error("there is no store in {0}; name it with --store DIR, or make one with `cellfarm run FILE`")]
+    #[error("there is no store in {0}")]
     Missing(PathBuf),
     /// A coordinator has it open.
-    #[error("the store {folder} is in use by {holder}; use `cellfarm submit`, wait for it, or choose another --store")]
+    #[error("the store {folder} is in use by {holder}")]
     InUse {
         /// The store.
         folder: PathBuf,
@@ -26,9 +26,7 @@ pub enum StoreError {
     Busy(PathBuf),
     /// A later release wrote it.
     #[error(
-        "the store {folder} has format {found}, which is newer than this release's format {}; upgrade cellfarm, or \
-         choose another --store",
-        super::FORMAT
+        "the store {folder} has format {found}, which is newer than this release's format {FORMAT}; upgrade cellfarm"
     )]
     NewerFormat {
         /// The store.
@@ -37,11 +35,7 @@ pub enum StoreError {
         found: u64,
     },
     /// Its files are not what was written.
-    #[error(
-        "the store {folder} is damaged: {what}. `cellfarm resume --salvage --store {}` sets the damaged files aside, \
-         keeps what passes its checksums, and recomputes the rest",
-        shell_quote(&folder.to_string_lossy())
-    )]
+    #[error("the store {folder} is damaged: {what}")]
     Damaged {
         /// The store.
         folder: PathBuf,
@@ -58,6 +52,21 @@ pub enum StoreError {
         path: PathBuf,
         /// The system's reason.
         reason: String,
+    },
+    /// The user lacks the permission to read a file of the store.
+    #[error("you may not read {path}")]
+    Forbidden {
+        /// The file or folder.
+        path: PathBuf,
+    },
+    /// The file system cannot lock files.
+    #[error(
+        "the file system of the store {folder} has no file locks (flock), which keep two processes from writing at \
+         once. Lustre needs the mount option `flock` for them. Put the store on a local disk or in your home folder"
+    )]
+    NoLocks {
+        /// The store.
+        folder: PathBuf,
     },
     /// The system refused.
     #[error("cannot use {path}: {reason}")]
@@ -85,7 +94,7 @@ pub enum StoreError {
         /// Why not.
         reason: String,
     },
-    /// [`super::Store::close`] was called.
+    /// [`crate::Store::close`] was called.
     #[error("the coordinator is stopping, and has closed its store")]
     Closed,
 }
@@ -96,7 +105,8 @@ impl StoreError {
         matches!(self, Self::Missing(_) | Self::UnknownCampaign { .. })
     }
 
-    pub(crate) fn io(path: &Path, error: &io::Error) -> Self {
+    /// The error for a failed operation on `path`, which tells a full disk from other reasons.
+    pub fn io(path: &Path, error: &io::Error) -> Self {
         let path = path.into();
         match error.kind() {
             kind @ (ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge) => {
@@ -106,11 +116,11 @@ impl StoreError {
         }
     }
 
-    pub(super) fn damaged(folder: &Path, what: impl Display) -> Self {
+    pub(crate) fn damaged(folder: &Path, what: impl Display) -> Self {
         Self::Damaged { folder: folder.into(), what: what.to_string() }
     }
 
-    pub(super) fn sled(folder: &Path, error: sled::Error) -> Self {
+    pub(crate) fn sled(folder: &Path, error: sled::Error) -> Self {
         match error {
             sled::Error::Io(error) if matches!(error.kind(), ErrorKind::UnexpectedEof | ErrorKind::NotFound) => {
                 Self::damaged(folder, "part of its database is missing")
@@ -122,7 +132,7 @@ impl StoreError {
 }
 
 /// Names the path in the error of a file operation.
-pub(super) trait At<T> {
+pub(crate) trait At<T> {
     fn at(self, path: &Path) -> Result<T, StoreError>;
 }
 

@@ -5,22 +5,22 @@
 use cellfarm_campaign::SeriesKey;
 
 /// The first drop of a batch leads to the batch.
-pub(super) const BATCH: u8 = b'b';
+pub(crate) const BATCH: u8 = b'b';
 /// The first drop of a run of stored drops leads to the end of that run.
-pub(super) const RUN: u8 = b'r';
+pub(crate) const RUN: u8 = b'r';
 /// A cached sum. A release that adds up differently takes another letter.
-pub(super) const TOTALS: u8 = b't';
+pub(crate) const TOTALS: u8 = b't';
 /// Leads to the count of commits.
-pub(super) const COMMITS_KEY: &[u8] = b"c";
+pub(crate) const COMMITS_KEY: &[u8] = b"c";
 
 /// sled moves a node of 17 values to a file that it never syncs once it passes 128 KiB.
-pub(super) const MAX_PAYLOAD_BYTES: usize = 7000;
-pub(super) const MAX_FRAME_BYTES: usize = MAX_PAYLOAD_BYTES + 512;
-pub(super) const MAGIC: [u8; 4] = *b"\xCFcf1";
+pub(crate) const MAX_PAYLOAD_BYTES: usize = 7000;
+pub(crate) const MAX_FRAME_BYTES: usize = MAX_PAYLOAD_BYTES + 512;
+pub(crate) const MAGIC: [u8; 4] = *b"\xCFcf1";
 
 /// The results of one series under one numerical fingerprint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Series {
+pub(crate) struct Series {
     pub key: SeriesKey,
     pub fingerprint: u64,
 }
@@ -41,7 +41,7 @@ impl Series {
     }
 }
 
-pub(super) struct Frame<'a> {
+pub(crate) struct Frame<'a> {
     pub key: &'a [u8],
     pub payload: &'a [u8],
 }

@@ -8,13 +8,13 @@ use cellfarm_campaign::{Campaign, Definition, GainsId, decode_gains, encode_gain
 use cellfarm_radio::Gains;
 use serde::{Deserialize, Serialize};
 
-use super::{Result, Store, StoreError, files, lock};
+use crate::{Result, Store, StoreError, files, lock};
 
-pub(super) const CAMPAIGNS_FOLDER: &str = "campaigns";
-pub(super) const GAINS_FOLDER: &str = "gains";
-pub(super) const CAMPAIGN_EXTENSION: &str = "campaign";
+pub(crate) const CAMPAIGNS_FOLDER: &str = "campaigns";
+pub(crate) const GAINS_FOLDER: &str = "gains";
+pub(crate) const CAMPAIGN_EXTENSION: &str = "campaign";
 /// A second copy, from which salvage restores the first.
-pub(super) const SPARE_EXTENSION: &str = "spare";
+pub(crate) const SPARE_EXTENSION: &str = "spare";
 
 /// How a campaign last stood. Its results alone say how far it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -132,7 +132,7 @@ fn gains_path(folder: &Path, id: GainsId) -> PathBuf {
     folder.join(GAINS_FOLDER).join(format!("{id}.gains"))
 }
 
-pub(super) fn files_of(folder: &Path, part: &str, extension: &str) -> Result<Vec<PathBuf>> {
+pub(crate) fn files_of(folder: &Path, part: &str, extension: &str) -> Result<Vec<PathBuf>> {
     let mut paths = files::list(&folder.join(part))?;
     paths.retain(|path| path.extension().is_some_and(|own| own == extension));
     Ok(paths)
@@ -142,7 +142,7 @@ fn fails_checksum(folder: &Path, path: &Path) -> StoreError {
     StoreError::damaged(folder, format!("{} fails its checksum", path.strip_prefix(folder).unwrap_or(path).display()))
 }
 
-pub(super) fn read_campaign(folder: &Path, path: &Path) -> Result<Option<StoredCampaign>> {
+pub(crate) fn read_campaign(folder: &Path, path: &Path) -> Result<Option<StoredCampaign>> {
     let Some(bytes) = files::read(path)? else { return Ok(None) };
     let json = files::checked(&bytes).ok_or_else(|| fails_checksum(folder, path))?;
     serde_json::from_slice(json).map_err(|error| StoreError::Campaign {
@@ -151,7 +151,7 @@ pub(super) fn read_campaign(folder: &Path, path: &Path) -> Result<Option<StoredC
     })
 }
 
-pub(super) fn write_campaign(folder: &Path, stored: &StoredCampaign) -> Result<()> {
+pub(crate) fn write_campaign(folder: &Path, stored: &StoredCampaign) -> Result<()> {
     let path = campaign_path(folder, stored.definition.name());
     let json = serde_json::to_string(stored).expect("a campaign has no map and no fallible field");
     let bytes = files::with_checksum(&json);
@@ -160,7 +160,7 @@ pub(super) fn write_campaign(folder: &Path, stored: &StoredCampaign) -> Result<(
 }
 
 /// The file's name is the hash of its contents.
-pub(super) fn read_gains(folder: &Path, path: &Path) -> Result<Option<Gains>> {
+pub(crate) fn read_gains(folder: &Path, path: &Path) -> Result<Option<Gains>> {
     let Some(bytes) = files::read(path)? else { return Ok(None) };
     let sound = decode_gains(&bytes).ok().filter(|gains| gains_path(folder, GainsId::of(gains)) == path);
     sound.map(Some).ok_or_else(|| fails_checksum(folder, path))

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 
 use cellfarm_campaign::results::Batch;
 
-use super::campaigns::{self, CAMPAIGN_EXTENSION, CAMPAIGNS_FOLDER, GAINS_FOLDER, SPARE_EXTENSION};
-use super::database::{DATABASE_FOLDER, Database};
-use super::error::At;
-use super::folder::{self, FORMAT_FILE, Locks};
-use super::frame::{BATCH, Frame, MAGIC, MAX_FRAME_BYTES, RUN, Series};
-use super::{CampaignState, Result, Store, StoreError, files};
+use crate::campaigns::{self, CAMPAIGN_EXTENSION, CAMPAIGNS_FOLDER, GAINS_FOLDER, SPARE_EXTENSION};
+use crate::database::Database;
+use crate::error::At;
+use crate::folder::{self, Locks};
+use crate::frame::{BATCH, Frame, MAGIC, MAX_FRAME_BYTES, RUN, Series};
+use crate::layout::{DATABASE_FOLDER, FORMAT_FILE};
+use crate::{CampaignState, Result, Store, StoreError, files};
 
 /// Lies in a folder of damaged files until their results have been taken, so that a salvage can be interrupted.
 const PENDING_FILE: &str = "pending";

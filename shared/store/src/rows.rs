@@ -4,9 +4,9 @@ use cellfarm_campaign::results::{Estimate, Fault, Row, RowStatus, SeDistribution
 use cellfarm_campaign::{Campaign, Point, SeriesKey};
 use cellfarm_radio::Scheme;
 
-use super::frame::Series;
-use super::totals::Sum;
-use super::{Result, Shared, Store};
+use crate::frame::Series;
+use crate::totals::Sum;
+use crate::{Result, Shared, Store};
 
 /// Under `precision`, a point may end at this many drops or at any doubling of it.
 const FIRST_STAGE_DROPS: u64 = 64;
@@ -109,7 +109,7 @@ fn baseline(campaign: &Campaign) -> Option<usize> {
 }
 
 /// The drops that a point is working towards.
-pub(super) struct Stage {
+pub(crate) struct Stage {
     series: Vec<Series>,
     baseline: Option<usize>,
     drops: u64,
@@ -134,7 +134,7 @@ impl Stage {
 }
 
 impl Shared {
-    pub(super) fn stage(&self, campaign: &Campaign, point: &Point, fingerprint: u64) -> Result<Stage> {
+    pub(crate) fn stage(&self, campaign: &Campaign, point: &Point, fingerprint: u64) -> Result<Stage> {
         let series = campaign.schemes().iter().map(|scheme| Series { key: point.series_key(*scheme), fingerprint });
         let mut stage = Stage { series: series.collect(), baseline: baseline(campaign), drops: 0, stored: 0 };
         if point.scenario.over_capacity() {

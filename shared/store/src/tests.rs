@@ -8,8 +8,8 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::database::DATABASE_FOLDER;
-use super::*;
+use crate::layout::DATABASE_FOLDER;
+use crate::*;
 
 const FINGERPRINT: u64 = 7;
 
@@ -139,13 +139,13 @@ fn the_largest_drops_stay_in_the_synced_log() {
 }
 
 #[test]
-fn a_ticket_becomes_durable_and_a_closed_store_says_so() {
+fn a_receipt_becomes_durable_and_a_closed_store_says_so() {
     let (series, folder) = (solved(10), tempfile::tempdir().unwrap());
     let store = Store::open(&folder).unwrap();
-    let ticket = store.insert(series[0].0, FINGERPRINT, series[0].1.clone()).unwrap();
+    let receipt = store.insert(series[0].0, FINGERPRINT, series[0].1.clone()).unwrap();
     let mut durability = store.durability();
     let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
-    runtime.block_on(durability.wait_for(|durable| *durable == Ok(ticket))).unwrap();
+    runtime.block_on(durability.wait_for(|durable| *durable == Ok(receipt))).unwrap();
     assert!(matches!(Store::open_to_read(&folder), Err(StoreError::InUse { .. })));
     store.close().unwrap();
     assert_eq!(store.stored(series[0].0, FINGERPRINT), Err(StoreError::Closed));

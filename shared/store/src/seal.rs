@@ -8,15 +8,15 @@ use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use super::database::{SEGMENT_BYTES, SMALL_BYTES};
-use super::error::At;
-use super::{Result, StoreError, files};
+use crate::error::At;
+use crate::layout::{LOG_FILE, SEGMENT_BYTES, SMALL_BYTES};
+use crate::{Result, StoreError, files};
 
-pub(super) const SEAL_FILE: &str = "seal";
+pub(crate) const SEAL_FILE: &str = "seal";
 const SEGMENT_HEADER_BYTES: usize = 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Seal {
+pub(crate) struct Seal {
     /// The database holds at least this many commits.
     pub commits: u64,
     /// `None` while the database is open, and so after a crash.
@@ -28,7 +28,7 @@ impl Seal {
     pub fn read(folder: &Path, path: &Path) -> Result<Self> {
         match files::read(&path.join(SEAL_FILE))? {
             Some(bytes) => Self::parse(&bytes).ok_or_else(|| StoreError::damaged(folder, "its seal is unreadable")),
-            None if path.join("db").exists() => Err(StoreError::damaged(folder, "its seal is missing")),
+            None if path.join(LOG_FILE).exists() => Err(StoreError::damaged(folder, "its seal is missing")),
             None => Ok(Self::default()),
         }
     }
@@ -54,17 +54,17 @@ impl Seal {
 ///
 /// Of a large log it takes only the header of each segment, which is what sled trusts when it opens. The rest is
 /// checked as it is read.
-pub(super) fn digest(path: &Path) -> Result<u32> {
+pub(crate) fn digest(path: &Path) -> Result<u32> {
     let mut hasher = crc32fast::Hasher::new();
     let mut buffer = vec![0; 1 << 16];
-    let is_sleds = |name: &str| name == "conf" || name == "db" || name.starts_with("snap.");
+    let is_sleds = |name: &str| name == "conf" || name == LOG_FILE || name.starts_with("snap.");
     for path in
         files::list(path)?.iter().filter(|path| path.file_name().and_then(|name| name.to_str()).is_some_and(is_sleds))
     {
         let mut file = File::open(path).at(path)?;
         let length = file.metadata().at(path)?.len();
         hasher.update(&length.to_le_bytes());
-        if length > SMALL_BYTES && path.ends_with("db") {
+        if length > SMALL_BYTES && path.ends_with(LOG_FILE) {
             for offset in (0..length).step_by(SEGMENT_BYTES) {
                 let read = file.read_at(&mut buffer[..SEGMENT_HEADER_BYTES], offset).at(path)?;
                 hasher.update(&buffer[..read]);

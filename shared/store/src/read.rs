@@ -6,9 +6,9 @@ use std::ops::Range;
 use cellfarm_campaign::SeriesKey;
 use cellfarm_campaign::results::Batch;
 
-use super::database::Database;
-use super::frame::{BATCH, RUN, Series};
-use super::{Result, Shared, Store};
+use crate::database::Database;
+use crate::frame::{BATCH, RUN, Series};
+use crate::{Result, Shared, Store};
 
 /// How much is read while the database is held.
 const PAGE_BYTES: usize = 256 << 10;
@@ -48,11 +48,11 @@ impl Store {
 
 impl Shared {
     /// The stored drops below `end`.
-    pub(super) fn runs(&self, series: Series, end: u64) -> Result<Vec<Range<u64>>> {
+    pub(crate) fn runs(&self, series: Series, end: u64) -> Result<Vec<Range<u64>>> {
         Ok(within(&self.with_database(|database| database.runs(series))?, 0..end))
     }
 
-    pub(super) fn batches(&self, series: Series, runs: &[Range<u64>], drops: Range<u64>) -> Batches<'_> {
+    pub(crate) fn batches(&self, series: Series, runs: &[Range<u64>], drops: Range<u64>) -> Batches<'_> {
         Batches { shared: self, series, unread: within(runs, drops).into(), page: Vec::new().into_iter() }
     }
 }
@@ -62,7 +62,7 @@ fn within(runs: &[Range<u64>], drops: Range<u64>) -> Vec<Range<u64>> {
     clipped.filter(|run| !run.is_empty()).collect()
 }
 
-pub(super) struct Batches<'a> {
+pub(crate) struct Batches<'a> {
     shared: &'a Shared,
     series: Series,
     unread: VecDeque<Range<u64>>,

@@ -8,9 +8,9 @@ use cellfarm_campaign::SeriesKey;
 use cellfarm_campaign::results::Batch;
 use tokio::sync::watch;
 
-use super::database::{Change, Database};
-use super::frame::{BATCH, MAX_PAYLOAD_BYTES, RUN, Series};
-use super::{Result, Shared, Store, StoreError, lock};
+use crate::database::{Change, Database};
+use crate::frame::{BATCH, MAX_PAYLOAD_BYTES, RUN, Series};
+use crate::{Result, Shared, Store, StoreError, lock};
 
 /// The most finished work that a kill loses, besides the time of one flush.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
@@ -21,7 +21,7 @@ const COMMIT_BYTES: usize = 1 << 20;
 /// With a larger backlog the store is behind.
 const BACKLOG_BYTES: usize = 8 << 20;
 
-pub(super) struct Writer {
+pub(crate) struct Writer {
     queue: Mutex<Queue>,
     wake: Condvar,
     /// Held while committing or flushing, which sled cannot do twice at once.
@@ -34,13 +34,13 @@ struct Queue {
     batches: Vec<(Series, Batch)>,
     cached: Vec<Change>,
     bytes: usize,
-    last_ticket: u64,
+    last_receipt: u64,
     stopped: bool,
 }
 
 #[derive(Default)]
 struct Progress {
-    committed_ticket: u64,
+    committed_receipt: u64,
     unflushed: bool,
 }
 
@@ -72,7 +72,7 @@ impl Writer {
 }
 
 impl Store {
-    /// Queues results, and returns a ticket for [`Store::durability`]. Drops that are already stored are left out.
+    /// Queues results, and returns a receipt for [`Store::durability`]. Drops that are already stored are left out.
     pub fn insert(&self, series: SeriesKey, fingerprint: u64, batch: Batch) -> Result<u64> {
         let writer = &self.0.shared.writer;
         writer.durable.borrow().clone()?;
@@ -82,14 +82,14 @@ impl Store {
         }
         queue.bytes += batch.encoded_len() + size_of::<(Series, Batch)>();
         queue.batches.push((Series { key: series, fingerprint }, batch));
-        queue.last_ticket += 1;
+        queue.last_receipt += 1;
         if queue.bytes >= HURRY_BYTES {
             writer.wake.notify_all();
         }
-        Ok(queue.last_ticket)
+        Ok(queue.last_receipt)
     }
 
-    /// The ticket up to which all results are on the disk, or why no more will be.
+    /// The receipt up to which all results are on the disk, or why no more will be.
     pub fn durability(&self) -> watch::Receiver<Result<u64>> {
         self.0.shared.writer.durable.subscribe()
     }
@@ -112,7 +112,7 @@ impl Store {
 }
 
 impl Shared {
-    pub(super) fn flush_regularly(&self) {
+    pub(crate) fn flush_regularly(&self) {
         loop {
             let idle = |queue: &mut Queue| !queue.stopped && queue.bytes < HURRY_BYTES;
             let waited = self.writer.wake.wait_timeout_while(lock(&self.writer.queue), FLUSH_INTERVAL, idle);
@@ -123,20 +123,20 @@ impl Shared {
         }
     }
 
-    pub(super) fn flush(&self) -> Result<()> {
+    pub(crate) fn flush(&self) -> Result<()> {
         let mut progress = lock(&self.writer.progress);
         self.writer.attempt(|| {
             self.commit(&mut progress)?;
             if std::mem::take(&mut progress.unflushed) {
                 self.with_database(Database::flush)?;
-                let _ = self.writer.durable.send_replace(Ok(progress.committed_ticket));
+                let _ = self.writer.durable.send_replace(Ok(progress.committed_receipt));
             }
             Ok(())
         })
     }
 
     /// Lets readers see all that was inserted. After a failed write they see what there is.
-    pub(super) fn catch_up(&self) {
+    pub(crate) fn catch_up(&self) {
         let mut progress = lock(&self.writer.progress);
         if !lock(&self.writer.queue).batches.is_empty() {
             let _ = self.writer.attempt(|| self.commit(&mut progress));
@@ -144,10 +144,10 @@ impl Shared {
     }
 
     fn commit(&self, progress: &mut Progress) -> Result<()> {
-        let (mut batches, mut changes, ticket) = {
+        let (mut batches, mut changes, receipt) = {
             let mut queue = lock(&self.writer.queue);
             queue.bytes = 0;
-            (std::mem::take(&mut queue.batches), std::mem::take(&mut queue.cached), queue.last_ticket)
+            (std::mem::take(&mut queue.batches), std::mem::take(&mut queue.cached), queue.last_receipt)
         };
         if batches.is_empty() && changes.is_empty() {
             return Ok(());
@@ -170,7 +170,7 @@ impl Shared {
                 database.commit(std::mem::take(&mut changes))
             })?;
         }
-        *progress = Progress { committed_ticket: ticket, unflushed: true };
+        *progress = Progress { committed_receipt: receipt, unflushed: true };
         self.summarizer.count(batches.iter().map(|(_, batch)| batch.drops().end - batch.drops().start).sum());
         Ok(())
     }
