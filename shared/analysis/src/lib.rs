@@ -1,1 +1,24 @@
-//! Comparisons, findings and plots of the results of cellfarm.
+//! Tables, comparisons, findings and plots of a campaign's results.
+//!
+//! Results come in through a [`Source`], and tables and the bytes of files go out. Nothing here knows of a store or a
+//! network.
+#![warn(missing_docs)]
+
+mod best;
+mod error;
+mod markup;
+mod paired;
+mod plot;
+mod report;
+mod source;
+mod summary;
+mod table;
+
+pub use best::{Best, Ranking, best_table};
+pub use error::AnalysisError;
+pub use markup::significant;
+pub use paired::{Comparison, compare, mean};
+pub use report::{PAGE_FILE, Report, ReportFile, ReportOptions};
+pub use source::Source;
+pub use summary::{advise_key, figure_cells, figure_names, key_cells, key_names, summary_table};
+pub use table::{Cell, Table, printable};
