@@ -44,7 +44,7 @@ impl Scenario {
     }
 
     fn is_correlated(&self) -> bool {
-        self.shadowing == Shadowing::Correlated && self.gains.is_none()
+        self.shadowing != Shadowing::Independent && self.gains.is_none()
     }
 
     /// The size of the largest group on one pilot, or a likely bound on it.

@@ -44,43 +44,28 @@
 
 #![warn(missing_docs)]
 
-mod balance;
+// Each folder uses only those before it: math, scenario, channel, receiver, pilots, control, schemes.
+mod channel;
+mod control;
 mod cost;
-mod feasibility;
 mod fingerprint;
-mod gains;
-mod guess;
-mod interior;
-mod kernels;
-mod link_level;
-mod matrix;
-mod maximize;
-mod named;
+mod math;
+mod network;
 mod outcome;
 mod pilots;
-mod problem;
-mod programs;
-mod propagation;
-mod quantizer;
-mod random;
+mod receiver;
 mod scenario;
 mod schemes;
-mod simd;
-mod solver;
 #[cfg(test)]
 mod testing;
-mod uplink;
-mod validate;
 
+pub use control::terms::FLOOR_TOLERANCE_BPS_HZ;
 pub use fingerprint::fingerprint;
-pub use gains::{Gains, GainsError};
-pub use link_level::MIN_LINK_SAMPLES;
-pub use named::UnknownName;
-pub use outcome::{Allocation, FLOOR_TOLERANCE_BPS_HZ, Outcome, StopReason};
-pub use pilots::PilotRule;
-pub use propagation::{PathLoss, Shadowing};
-pub use scenario::{Bits, Distortion, FixedPower, Floors, MAX_BITS, PerUser, Pilots, Scenario};
+pub use math::StopReason;
+pub use math::named::UnknownName;
+pub use math::simd::{Simd, SimdError};
+pub use network::{Network, Solver};
+pub use outcome::{Allocation, Outcome};
+pub use receiver::symbols::MIN_LINK_SAMPLES;
+pub use scenario::*;
 pub use schemes::Scheme;
-pub use simd::{Simd, SimdError};
-pub use solver::{Network, Solver};
-pub use validate::{MAX_ANTENNAS, MAX_APS, MAX_USERS, ScenarioError};

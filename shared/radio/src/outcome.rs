@@ -1,7 +1,8 @@
 //! What a scheme makes of one drop.
 
-/// A floor counts as met when the spectral efficiency is within this many bit/s/Hz of it.
-pub const FLOOR_TOLERANCE_BPS_HZ: f64 = 1e-6;
+use crate::control::terms::FLOOR_TOLERANCE_BPS_HZ;
+use crate::math::StopReason;
+use crate::schemes::Scheme;
 
 /// What became of one drop. Only `Failed` is the solver's fault.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,27 +17,12 @@ pub enum Outcome {
     Failed(StopReason),
 }
 
-/// Why a solver gave up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum StopReason {
-    /// It ran out of iterations.
-    #[error("the solver reached its limit of iterations")]
-    IterationLimit,
-    /// No step made progress.
-    #[error("the solver found no step that made progress")]
-    Stalled,
-    /// A number overflowed or lost all its digits.
-    #[error("the arithmetic broke down")]
-    Numerical,
-}
-
 /// Transmit powers, and what they achieve.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Allocation {
     /// The scheme that chose them.
-    pub scheme: crate::Scheme,
+    pub scheme: Scheme,
     /// Energy efficiency.
     pub ee_mbit_per_j: f64,
     /// Consumption of the whole network.

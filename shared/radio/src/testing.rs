@@ -5,11 +5,14 @@ use std::ops::Range;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::matrix::{Matrix, Vector};
-use crate::problem::Problem;
-use crate::propagation::Propagation;
-use crate::random::DropId;
-use crate::simd::Cpu;
+use crate::channel::Channel;
+use crate::channel::random::DropId;
+use crate::control::Workspace;
+use crate::control::problem::Problem;
+use crate::control::terms::{Promise, Terms};
+use crate::math::matrix::{Matrix, Vector};
+use crate::math::simd::Cpu;
+use crate::receiver::uplink::Uplink;
 use crate::{Bits, Distortion, Scenario, Simd};
 
 pub struct Dice(ChaCha8Rng);
@@ -63,9 +66,9 @@ impl Sample {
             distortion: [Distortion::Published, Distortion::ExactVariance][pick(0..2)],
             ..Scenario::default()
         };
-        let mut propagation = Propagation::default();
-        propagation.draw(Cpu::Scalar, &scenario, DropId { seed, index: 0 });
-        let mut beta = propagation.gains;
+        let mut channel = Channel::default();
+        channel.draw(Cpu::Scalar, &scenario, DropId { seed, index: 0 });
+        let mut beta = channel.gains;
         if seed.is_multiple_of(3) {
             (0..users).for_each(|user| beta[user][1..].iter_mut().for_each(|gain| *gain *= pick(0..3).min(1) as f64));
         }
@@ -73,10 +76,35 @@ impl Sample {
         Self { scenario, beta, pilots, bits }
     }
 
-    pub fn problem(&self, cpu: Cpu) -> Problem {
-        let mut problem = Problem::new(cpu);
-        problem.prepare(&self.scenario, &self.beta, &self.pilots, Some(self.bits));
-        problem
+    pub fn uplink(&self, cpu: Cpu) -> Uplink {
+        let mut uplink = Uplink::new(cpu);
+        uplink.prepare(&self.scenario, &self.beta, &self.pilots, Some(self.bits));
+        uplink
+    }
+
+    /// With the floors of equal power.
+    pub fn posed(&self, cpu: Cpu) -> Posed {
+        let (mut terms, mut promise, uplink) = (Terms::default(), Promise::default(), self.uplink(cpu));
+        terms.set_limits(&self.scenario, &uplink.users, self.scenario.fixed_power(Some(self.bits)).total_w());
+        let mut posed = Posed { uplink, terms, work: Workspace::new(cpu) };
+        let limits_w = posed.terms.limits_w.clone();
+        let equal = posed.problem().with_equal_filters(limits_w);
+        promise.set_reached(self.scenario.users, &posed.uplink.users, &equal.se_bps_hz, &posed.work.sinrs);
+        posed.terms.set_floors(&promise, &posed.uplink.users);
+        posed
+    }
+}
+
+/// All that a [`Problem`] borrows.
+pub struct Posed {
+    uplink: Uplink,
+    terms: Terms,
+    work: Workspace,
+}
+
+impl Posed {
+    pub fn problem(&mut self) -> Problem<'_> {
+        Problem { receiver: &mut self.uplink, terms: &self.terms, work: &mut self.work }
     }
 }
 

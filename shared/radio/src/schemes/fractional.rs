@@ -5,8 +5,9 @@ use super::{PLAIN, Powers, Problem, Traits, Unsolved};
 pub const TRAITS: Traits = PLAIN;
 
 pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
-    let strengths: Vec<f64> = (0..problem.users()).map(|k| problem.uplink.strength(k)).collect();
+    let strengths: Vec<f64> = (0..problem.users()).map(|k| problem.receiver.strength(k)).collect();
     let weakest = strengths.iter().copied().fold(f64::INFINITY, f64::min);
-    let watts = strengths.iter().zip(&problem.limits_w).map(|(strength, limit)| limit * (weakest / strength).sqrt());
+    let watts =
+        strengths.iter().zip(&problem.terms.limits_w).map(|(strength, limit)| limit * (weakest / strength).sqrt());
     Ok(problem.with_best_filters(watts.collect()))
 }

@@ -5,5 +5,5 @@ use super::{PLAIN, Powers, Problem, Traits, Unsolved};
 pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 4.0, ..PLAIN };
 
 pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
-    problem.maximize(problem.economy.price)
+    problem.maximize(problem.terms.accounting.price)
 }

@@ -7,10 +7,11 @@
 //! Limited-Backhaul Cell-Free Massive MIMO", IEEE ICC 2019.
 
 use super::{PLAIN, Powers, Problem, Traits, Unsolved};
-use crate::balance::Balance;
-use crate::feasibility::Feasible;
-use crate::programs::geometric::{FixedFilters, Limits};
-use crate::{FLOOR_TOLERANCE_BPS_HZ, StopReason};
+use crate::control::balance::Balance;
+use crate::control::feasibility::Feasible;
+use crate::control::programs::geometric::{FixedFilters, Limits};
+use crate::control::terms::FLOOR_TOLERANCE_BPS_HZ;
+use crate::math::StopReason;
 
 pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 1000.0, ..PLAIN };
 
@@ -27,8 +28,8 @@ pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
     if problem.find_inside(&feasible)?.is_none() {
         return Ok(least);
     }
-    let (economy, full_w) = (problem.economy, problem.limits_w.iter().sum::<f64>());
-    let ee = |powers: &Powers| economy.ee_mbit_per_j(powers.sum_se_bps_hz(), powers.sent_w());
+    let (accounting, full_w) = (problem.terms.accounting, problem.terms.limits_w.iter().sum::<f64>());
+    let ee = |powers: &Powers| accounting.ee_mbit_per_j(powers.sum_se_bps_hz(), powers.sent_w());
     let (mut low, mut high) = (libm::log((least.sent_w() / full_w).clamp(LEAST_NU, 1.0)), 0.0);
 
     let mut best = least;
@@ -68,17 +69,17 @@ fn alternate(problem: &mut Problem, feasible: &Feasible, budget_w: f64) -> Resul
     let mut reached = problem.with_best_filters(point.watts.clone());
     let mut trace = Vec::new();
     for _ in 0..MAX_ALTERNATIONS {
-        point.refit(&mut problem.uplink);
+        point.refit(problem.receiver);
         allocate_power(problem, &mut point, &feasible.targets, budget_w)?;
         let next = problem.with_best_filters(point.watts.clone());
-        let gain = next.sum_se_bps_hz() - reached.sum_se_bps_hz();
+        let rise = next.sum_se_bps_hz() - reached.sum_se_bps_hz();
         // In exact arithmetic nothing is ever lost. A loss is the solver's tolerance at work, on a point that is final.
-        let usable = gain >= 0.0 && problem.meets_floors(&next, FLOOR_TOLERANCE_BPS_HZ);
+        let usable = rise >= 0.0 && problem.meets_floors(&next, FLOOR_TOLERANCE_BPS_HZ);
         if usable {
             reached = next;
         }
-        trace.push(problem.economy.ee_mbit_per_j(reached.sum_se_bps_hz(), budget_w * (1.0 + 1e-12)));
-        if !usable || gain <= TOLERANCE {
+        trace.push(problem.terms.accounting.ee_mbit_per_j(reached.sum_se_bps_hz(), budget_w * (1.0 + 1e-12)));
+        if !usable || rise <= TOLERANCE {
             return Ok(Powers { trace, ..reached });
         }
     }
@@ -92,10 +93,10 @@ fn allocate_power(
     targets: &[f64],
     budget_w: f64,
 ) -> Result<(), StopReason> {
-    let (cpu, limits) = (problem.uplink.cpu, Limits { targets, limits_w: &problem.limits_w, budget_w });
+    let (cpu, limits) = (problem.work.cpu, Limits { targets, limits_w: &problem.terms.limits_w, budget_w });
     for _ in 0..MAX_PROGRAMS {
         let before = point.sinrs.clone();
-        let watts = point.solve(cpu, &mut problem.interior, &mut problem.scratch, &limits)?;
+        let watts = point.solve(cpu, &mut problem.work.interior, &mut problem.work.geometric, &limits)?;
         point.move_to(cpu, watts);
         if point.sinrs.iter().zip(before).all(|(now, before)| (now - before).abs() <= TOLERANCE) {
             return Ok(());
@@ -110,19 +111,19 @@ fn allocate_power(
 /// therefore first given a target near what an even share of the budget gives it, as far as its own floor is lower and
 /// the others' floors leave room.
 fn start(problem: &mut Problem, feasible: &Feasible, budget_w: f64) -> Result<Vec<f64>, StopReason> {
-    let Problem { uplink, limits_w, .. } = problem;
+    let (receiver, limits_w) = (&mut *problem.receiver, &problem.terms.limits_w);
     let fill = |watts: &[f64]| -> Vec<f64> {
-        let room = watts.iter().zip(&*limits_w).map(|(watts, limit)| limit / watts);
+        let room = watts.iter().zip(limits_w).map(|(watts, limit)| limit / watts);
         let factor = room.fold(budget_w / watts.iter().sum::<f64>(), f64::min);
-        watts.iter().zip(&*limits_w).map(|(watts, limit)| (factor * watts).min(*limit)).collect()
+        watts.iter().zip(limits_w).map(|(watts, limit)| (factor * watts).min(*limit)).collect()
     };
     let even_w = fill(limits_w);
     let even: Vec<f64> =
-        uplink.evaluate(&even_w).iter().zip(&even_w).map(|(per_watt, watts)| per_watt * watts).collect();
+        receiver.evaluate(&even_w).iter().zip(&even_w).map(|(per_watt, watts)| per_watt * watts).collect();
     let mut share = 1.0;
     while share > 1e-30 {
         let targets: Vec<f64> = feasible.targets.iter().zip(&even).map(|(own, even)| own.max(share * even)).collect();
-        let mut balance = Balance::new(uplink, limits_w, &targets)?;
+        let mut balance = Balance::new(receiver, problem.work, limits_w, &targets)?;
         let met = |balance: &Balance| balance.worst <= 1.0 + 1e-9;
         balance.improve(|balance| met(balance) || balance.best > 1.0)?;
         if met(&balance) {

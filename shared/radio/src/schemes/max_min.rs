@@ -1,13 +1,13 @@
 //! The greatest SE that all users can have together.
 
 use super::{PLAIN, Powers, Problem, Traits, Unsolved};
-use crate::balance::Balance;
+use crate::control::balance::Balance;
 
 pub const TRAITS: Traits = Traits { newton_steps: 5.0, ..PLAIN };
 
 pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
     let targets = vec![1.0; problem.users()];
-    let mut balance = Balance::new(&mut problem.uplink, &problem.limits_w, &targets)?;
+    let mut balance = Balance::new(problem.receiver, problem.work, &problem.terms.limits_w, &targets)?;
     balance.improve(|_| false)?;
     let watts = balance.watts;
     Ok(problem.with_best_filters(watts))

@@ -1,7 +1,7 @@
 //! Power-control schemes. Each is a file with `TRAITS` and a function `solve`, and a line in the list below.
 
-use crate::named::named;
-use crate::problem::{Powers, Problem, Unsolved};
+use crate::control::problem::{Powers, Problem, Unsolved};
+use crate::math::named::named;
 
 /// What the rest of the crate must know about a scheme.
 #[derive(Clone, Copy)]

@@ -1,0 +1,76 @@
+//! The random streams. They are part of the released behaviour: a change here changes every stored result.
+
+use std::collections::HashMap;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::{Distribution, StandardUniform, Uniform};
+
+use crate::math::kernels::elementary::gaussians;
+use crate::math::matrix::Line;
+use crate::math::simd::{Cpu, LANES};
+
+/// Each use of randomness has its own stream, so that one never shifts another.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    ApPositions = 1,
+    UserPositions = 2,
+    Shadowing = 3,
+    Pilots = 4,
+    UserChoice = 5,
+    Symbols = 6,
+}
+
+/// Which drop of which campaign.
+#[derive(Clone, Copy)]
+pub struct DropId {
+    pub seed: u64,
+    pub index: u64,
+}
+
+/// ChaCha8, keyed by the seed, the drop and the purpose.
+pub struct Stream(ChaCha8Rng);
+
+impl DropId {
+    pub fn stream(self, purpose: Purpose) -> Stream {
+        let key = [self.seed, self.index, purpose as u64, 0].map(u64::to_le_bytes);
+        Stream(ChaCha8Rng::from_seed(bytemuck::cast(key)))
+    }
+
+    /// All of the `held` users in order, or else `users` different ones at random.
+    pub fn chosen_users(self, users: usize, held: usize) -> impl Iterator<Item = usize> {
+        let mut stream = self.stream(Purpose::UserChoice);
+        // The start of a Fisher-Yates shuffle that stores only the places it has touched.
+        let mut moved = HashMap::new();
+        (0..users).map(move |user| {
+            if users == held {
+                return user;
+            }
+            let place = user + stream.index(held - user);
+            let displaced = *moved.get(&user).unwrap_or(&user);
+            moved.insert(place, displaced).unwrap_or(place)
+        })
+    }
+}
+
+impl Stream {
+    /// Uniform in [0, 1).
+    pub fn uniform(&mut self) -> f64 {
+        StandardUniform.sample(&mut self.0)
+    }
+
+    /// Uniform in 0..count.
+    pub fn index(&mut self, count: usize) -> usize {
+        Uniform::new(0, count as u64).map_or(0, |range| range.sample(&mut self.0) as usize)
+    }
+
+    /// Independent unit Gaussians.
+    pub fn fill_gaussian(&mut self, cpu: Cpu, out: &mut [Line]) {
+        let mut words = [[0u64; LANES]; 16];
+        for out in out.chunks_mut(2 * words.len()) {
+            let words = &mut words[..out.len().div_ceil(2)];
+            self.0.fill(words.as_flattened_mut());
+            gaussians(cpu, words, out);
+        }
+    }
+}

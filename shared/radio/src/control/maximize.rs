@@ -1,0 +1,62 @@
+//! Maximizing the sum SE over the consumption: the quick method, and what to do when it gives up.
+
+use crate::control::feasibility::Feasible;
+use crate::control::problem::{Powers, Problem, Unsolved};
+use crate::control::terms::Accounting;
+
+/// How the quick method starts: its least slack, and its first duality gap over its distance from a solution.
+const LEAST_SLACK: f64 = 0.1;
+const FIRST_GAP_FACTOR: f64 = 1.0;
+
+impl Problem<'_> {
+    /// A local maximum of Σ SE / (fixed power + `price` · Σ p), never below full power or the least powers where those
+    /// meet the floors.
+    pub fn maximize(&mut self, price: f64) -> Result<Powers, Unsolved> {
+        // This rounds as the reported figure does, so that "never below" holds to the last bit.
+        let (accounting, mut order) = (Accounting { price, ..self.terms.accounting }, Vec::from_iter(0..self.users()));
+        order.sort_unstable_by_key(|k| self.receiver.users()[*k]);
+        let total = |values: &[f64]| order.iter().map(|k| values[*k]).sum();
+        let worth = |powers: &Powers| accounting.ee_mbit_per_j(total(&powers.se_bps_hz), total(&powers.watts));
+        let better = |a: Powers, b: Powers| if worth(&b) > worth(&a) { b } else { a };
+
+        let start_w = self.guess(price);
+        let mut feasible = None;
+        let mut best = match self.climb_boldly(price, &start_w) {
+            Some(powers) => powers,
+            None => {
+                let proof = feasible.insert(self.prove_feasible()?);
+                self.climb_carefully(price, proof)?
+            }
+        };
+
+        // The least powers give each user its floor, and cost at least the fixed power.
+        if worth(&best) < accounting.ee_mbit_per_j(total(&self.terms.floors_bps_hz), 0.0) * (1.0 + 1e-9) {
+            let least_w = feasible.map_or_else(|| self.prove_feasible(), Ok)?.least_w;
+            best = better(best, self.with_best_filters(least_w));
+        }
+
+        let full = self.with_best_filters(self.terms.limits_w.clone());
+        if worth(&full) > worth(&best) && self.meets_floors(&full, crate::control::terms::FLOOR_TOLERANCE_BPS_HZ) {
+            let near_full_w: Vec<f64> = self.terms.limits_w.iter().map(|limit| 0.9 * limit).collect();
+            let elsewhere = worth(&full) > worth(&best) * (1.0 + 1e-6);
+            let climbed = if elsewhere { self.climb_boldly(price, &near_full_w) } else { None };
+            best = climbed.into_iter().fold(full, better);
+        }
+        Ok(best)
+    }
+
+    fn climb_boldly(&mut self, price: f64, start_w: &[f64]) -> Option<Powers> {
+        let (interior, mut program) = self.efficiency(price, &self.terms.targets, start_w);
+        interior.solve_boldly(&mut program, LEAST_SLACK, FIRST_GAP_FACTOR).ok()?;
+        Some(program.into_powers())
+    }
+
+    fn climb_carefully(&mut self, price: f64, feasible: &Feasible) -> Result<Powers, Unsolved> {
+        let Some(inside) = self.find_inside(feasible)? else {
+            return Ok(self.with_best_filters(feasible.least_w.clone()));
+        };
+        let (interior, mut program) = self.efficiency(price, &inside.targets, &inside.watts);
+        interior.solve_carefully(&mut program)?;
+        Ok(program.into_powers())
+    }
+}

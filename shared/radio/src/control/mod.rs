@@ -1,0 +1,12 @@
+//! Power control: feasibility, Newton's method and successive programs. It sees a receiver only through the trait.
+
+pub mod balance;
+pub mod feasibility;
+mod guess;
+mod maximize;
+pub mod problem;
+pub mod programs;
+pub mod terms;
+mod workspace;
+
+pub use workspace::Workspace;

@@ -1,0 +1,178 @@
+//! Each kernel against a plain twin, on every path that this CPU has.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::elementary::{exp_each, gaussians, ln_1p_each, ln_each};
+use super::factor::{factor_symmetric, solve_dominant, solve_symmetric};
+use super::products::{add_gram, add_product};
+use super::rows::{combine, dot, dots, multiply, scale, total};
+use crate::math::matrix::{Line, Matrix, Vector, numbers};
+use crate::testing::{Dice, assert_close, on_every_path};
+
+/// Sizes on both sides of a line, a tile and a panel.
+const SIZES: [usize; 8] = [1, 3, 8, 9, 20, 33, 47, 330];
+
+fn dense(matrix: &Matrix) -> DMatrix<f64> {
+    DMatrix::from_fn(matrix.rows(), matrix.columns(), |i, j| matrix[i][j])
+}
+
+fn column(values: &[f64]) -> DVector<f64> {
+    DVector::from_column_slice(values)
+}
+
+#[test]
+fn logarithms_and_exponentials_match_libm() {
+    type Kernel = fn(crate::math::simd::Cpu, &mut [Line]);
+    let exponents = Dice::new(1).vector(4000, -300.0..300.0);
+    let check = |kernel: Kernel, twin: fn(f64) -> f64, input: fn(f64) -> f64| {
+        let computed = on_every_path(|cpu| {
+            let mut values = Vector::default();
+            values.set(exponents.iter().map(|x| input(*x)));
+            kernel(cpu, values.lines_mut());
+            values.to_vec()
+        });
+        for (computed, x) in computed.iter().zip(exponents.iter()) {
+            assert_close(&[*computed], &[twin(input(*x))], 1e-15);
+        }
+    };
+    check(exp_each, libm::exp, |x| x);
+    check(exp_each, libm::exp, |x| x / 300.0);
+    check(ln_each, libm::log, libm::exp);
+    check(ln_each, libm::log, |x| 1.0 + x / 600.0);
+    check(ln_1p_each, libm::log1p, |x| libm::exp(x / 5.0));
+}
+
+#[test]
+fn gaussians_are_box_and_muller() {
+    let mut dice = Dice::new(2);
+    let mut words: Vec<[u64; 8]> = (0..200).map(|_| std::array::from_fn(|_| dice.word())).collect();
+    words[0][..2].copy_from_slice(&[0, u64::MAX]);
+    let computed = on_every_path(|cpu| {
+        let mut out = vec![Line::default(); 2 * words.len()];
+        gaussians(cpu, &words, &mut out);
+        numbers(&out).to_vec()
+    });
+    for (i, word) in words.as_flattened().iter().enumerate() {
+        let span = 4_294_967_296.0;
+        let radius = (-2.0 * libm::log((f64::from(*word as u32) + 0.5) / span)).sqrt();
+        let angle = std::f64::consts::TAU * ((word >> 32) as f64 / span - 0.5);
+        let at = i / 8 * 16 + i % 8;
+        assert!((computed[at] - radius * libm::cos(angle)).abs() < 1e-13);
+        assert!((computed[at + 8] - radius * libm::sin(angle)).abs() < 1e-13);
+    }
+}
+
+#[test]
+fn row_kernels_match_dense_algebra() {
+    let mut dice = Dice::new(3);
+    for (rows, columns) in SIZES.into_iter().zip(SIZES.into_iter().rev()) {
+        let (matrix, down, across) =
+            (dice.matrix(rows, columns), dice.vector(rows, 0.0..1.0), dice.vector(columns, 0.0..1.0));
+        let (block, twin) = (matrix.block(0..rows), dense(&matrix));
+        let sums = on_every_path(|cpu| vec![total(cpu, across.lines()), dot(cpu, across.lines(), matrix.lines(0))]);
+        assert_close(&sums, &[across.iter().sum(), (&twin * column(&across))[0]], 1e-14);
+
+        let products = on_every_path(|cpu| {
+            let mut out = vec![0.0; rows];
+            dots(cpu, &mut out, block, across.lines());
+            out
+        });
+        assert_close(&products, (&twin * column(&across)).as_slice(), 1e-14);
+
+        let combined = on_every_path(|cpu| {
+            let mut out = across.clone();
+            combine(cpu, out.lines_mut(), &down, block);
+            out.to_vec()
+        });
+        assert_close(&combined, (column(&across) + twin.transpose() * column(&down)).as_slice(), 1e-14);
+
+        let scaled = on_every_path(|cpu| {
+            let mut out = matrix.clone();
+            scale(cpu, out.block_mut(0..rows), &down, across.lines());
+            dense(&out).as_slice().to_vec()
+        });
+        assert_close(&scaled, twin.component_mul(&(column(&down) * column(&across).transpose())).as_slice(), 1e-15);
+
+        let multiplied = on_every_path(|cpu| {
+            let mut out = across.clone();
+            multiply(cpu, out.lines_mut(), down[0], matrix.lines(0), across.lines());
+            out.to_vec()
+        });
+        let expected: Vec<f64> = matrix[0].iter().zip(across.iter()).map(|(a, b)| down[0] * a * b).collect();
+        assert_eq!(multiplied, expected);
+    }
+}
+
+#[test]
+fn products_match_dense_algebra() {
+    let mut dice = Dice::new(4);
+    for depth in SIZES {
+        for &columns in &SIZES[..7] {
+            let rows = 1 + (depth + columns) % 11;
+            let (start, left, right) =
+                (dice.matrix(rows, columns), dice.matrix(rows, depth), dice.matrix(depth, columns));
+            let product = on_every_path(|cpu| {
+                let mut out = start.clone();
+                add_product(cpu, &mut out, &left, &right);
+                dense(&out).as_slice().to_vec()
+            });
+            assert_close(&product, (dense(&start) + dense(&left) * dense(&right)).as_slice(), 1e-14);
+
+            let (start, weights) = (dice.matrix(columns, columns), dice.vector(depth, -1.0..1.0));
+            let gram = on_every_path(|cpu| {
+                let mut out = start.clone();
+                add_gram(cpu, &mut out, &right, &weights);
+                dense(&out).upper_triangle().as_slice().to_vec()
+            });
+            let twin = dense(&right).transpose() * DMatrix::from_diagonal(&column(&weights)) * dense(&right);
+            assert_close(&gram, (dense(&start) + twin).upper_triangle().as_slice(), 1e-13);
+        }
+    }
+}
+
+#[test]
+fn transposing_leaves_the_padding_zero() {
+    let (matrix, mut out) = (Dice::new(5).matrix(6, 11), Matrix::default());
+    out.set_transposed(&matrix);
+    assert_eq!(dense(&out), dense(&matrix).transpose());
+    assert!((0..11).all(|row| numbers(out.lines(row))[6..] == [0.0; 2]));
+}
+
+#[test]
+fn symmetric_systems_are_solved_and_indefinite_ones_refused() {
+    let mut dice = Dice::new(6);
+    for &size in &SIZES[..7] {
+        let (root, side) = (dense(&dice.matrix(size, size)), dice.vector(size, -1.0..1.0));
+        let twin = root.transpose() * &root + DMatrix::identity(size, size);
+        let mut matrix = dice.matrix(size, size);
+        (0..size).for_each(|i| (i..size).for_each(|j| matrix[i][j] = twin[(i, j)]));
+        let solution = on_every_path(|cpu| {
+            let (mut factors, mut pivots, mut x) = (matrix.clone(), vec![0.0; size], side.clone());
+            let mut indefinite = matrix.clone();
+            indefinite[size - 1][size - 1] = -1e-9;
+            assert!(!factor_symmetric(cpu, &mut indefinite, &mut pivots));
+            assert!(factor_symmetric(cpu, &mut factors, &mut pivots));
+            solve_symmetric(cpu, &factors, &pivots, &mut x);
+            x.to_vec()
+        });
+        assert_close(&solution, twin.lu().solve(&column(&side)).unwrap().as_slice(), 1e-11);
+    }
+}
+
+#[test]
+fn dominant_systems_are_solved() {
+    let mut dice = Dice::new(7);
+    for &size in &SIZES[..7] {
+        let (couplings, surplus) = (dice.matrix(size, size), dice.vector(size, 0.01..1.0));
+        let sides = [dice.vector(size, 0.0..1.0), dice.vector(size, 0.0..1.0)];
+        let twin = DMatrix::from_diagonal(&(dense(&couplings).column_sum() + column(&surplus))) - dense(&couplings);
+        let solutions = on_every_path(|cpu| {
+            let [mut first, mut second] = sides.clone();
+            solve_dominant(cpu, &mut couplings.clone(), &mut surplus.clone(), [&mut first, &mut second]);
+            [&first[..], &second[..]].concat()
+        });
+        for (solution, side) in solutions.chunks(size).zip(&sides) {
+            assert_close(solution, twin.clone().lu().solve(&column(side)).unwrap().as_slice(), 1e-12);
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Eight numbers at a time, and the portable implementation that defines what each operation means.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use crate::math::line::{LANES, Line};
+
+pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> {
+    /// Proof that the instructions exist.
+    type Cpu: Copy;
+    /// The most lines across a four-row tile of a matrix product that stay in registers.
+    const TILE_LINES: usize;
+
+    fn load(cpu: Self::Cpu, line: &Line) -> Self;
+    fn splat(cpu: Self::Cpu, value: f64) -> Self;
+    fn cpu(self) -> Self::Cpu;
+    fn line(self) -> Line;
+    /// `self * factor + term`, rounded once.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    fn sqrt(self) -> Self;
+    /// `if self < other { self } else { other }`.
+    fn min(self, other: Self) -> Self;
+    /// `if self > other { self } else { other }`.
+    fn max(self, other: Self) -> Self;
+    fn floor(self) -> Self;
+    /// `if self < bound { below } else { otherwise }`.
+    fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self;
+    /// The lanes added as ((0 + 4) + (2 + 6)) + ((1 + 5) + (3 + 7)).
+    fn sum(self) -> f64;
+
+    // These treat each lane as 64 bits.
+    fn bits_and(self, other: Self) -> Self;
+    fn bits_add(self, other: Self) -> Self;
+    fn bits_left(self, count: i32) -> Self;
+    fn bits_right(self, count: i32) -> Self;
+
+    /// `value` in every lane.
+    #[inline(always)]
+    fn all(self, value: f64) -> Self {
+        Self::splat(self.cpu(), value)
+    }
+
+    #[inline(always)]
+    fn all_bits(self, bits: u64) -> Self {
+        self.all(f64::from_bits(bits))
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        self.bits_and(self.all_bits(u64::MAX >> 1))
+    }
+}
+
+/// Implements the four arithmetic operators through an `expression` of the operands and one token for each operator.
+macro_rules! arithmetic {
+    ($lanes:ty, $expression:ident, $add:tt, $sub:tt, $mul:tt, $div:tt) => {
+        arithmetic!(@ $lanes, $expression, Add, add, $add);
+        arithmetic!(@ $lanes, $expression, Sub, sub, $sub);
+        arithmetic!(@ $lanes, $expression, Mul, mul, $mul);
+        arithmetic!(@ $lanes, $expression, Div, div, $div);
+    };
+    (@ $lanes:ty, $expression:ident, $operator:ident, $method:ident, $token:tt) => {
+        impl std::ops::$operator for $lanes {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                $expression!($token, self, other)
+            }
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(super) use arithmetic;
+
+#[derive(Clone, Copy)]
+pub struct Plain([f64; LANES]);
+
+macro_rules! each_lane {
+    ($lane:ident => $value:expr) => {
+        Plain(std::array::from_fn(|$lane| $value))
+    };
+    ($operator:tt, $left:expr, $right:expr) => {
+        each_lane!(i => $left.0[i] $operator $right.0[i])
+    };
+}
+
+arithmetic!(Plain, each_lane, +, -, *, /);
+
+impl Lanes for Plain {
+    type Cpu = ();
+    const TILE_LINES: usize = 1;
+
+    #[inline]
+    fn load((): (), line: &Line) -> Self {
+        Self(line.0)
+    }
+
+    #[inline]
+    fn splat((): (), value: f64) -> Self {
+        Self([value; LANES])
+    }
+
+    #[inline]
+    fn cpu(self) {}
+
+    #[inline]
+    fn line(self) -> Line {
+        Line(self.0)
+    }
+
+    // On x86 this is eight library calls, and inlining them would only bloat every kernel.
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
+    #[cfg_attr(not(target_arch = "x86_64"), inline)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        each_lane!(i => self.0[i].mul_add(factor.0[i], term.0[i]))
+    }
+
+    #[inline]
+    fn sqrt(self) -> Self {
+        Self(self.0.map(f64::sqrt))
+    }
+
+    #[inline]
+    fn min(self, other: Self) -> Self {
+        self.if_below(other, self, other)
+    }
+
+    #[inline]
+    fn max(self, other: Self) -> Self {
+        other.if_below(self, self, other)
+    }
+
+    #[inline]
+    fn floor(self) -> Self {
+        Self(self.0.map(f64::floor))
+    }
+
+    #[inline]
+    fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self {
+        each_lane!(i => if self.0[i] < bound.0[i] { below.0[i] } else { otherwise.0[i] })
+    }
+
+    #[inline]
+    fn sum(self) -> f64 {
+        let x = self.0;
+        ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
+    }
+
+    #[inline]
+    fn bits_and(self, other: Self) -> Self {
+        each_lane!(i => f64::from_bits(self.0[i].to_bits() & other.0[i].to_bits()))
+    }
+
+    #[inline]
+    fn bits_add(self, other: Self) -> Self {
+        each_lane!(i => f64::from_bits(self.0[i].to_bits().wrapping_add(other.0[i].to_bits())))
+    }
+
+    #[inline]
+    fn bits_left(self, count: i32) -> Self {
+        each_lane!(i => f64::from_bits(self.0[i].to_bits() << count))
+    }
+
+    #[inline]
+    fn bits_right(self, count: i32) -> Self {
+        each_lane!(i => f64::from_bits(self.0[i].to_bits() >> count))
+    }
+}

@@ -1,0 +1,209 @@
+//! Eight lanes on x86. Each value carries `pulp`'s proof that its instructions exist, so nothing here is `unsafe`.
+
+use std::arch::x86_64::{__m128d, __m256d, __m512d, _CMP_LT_OQ, _MM_FROUND_NO_EXC, _MM_FROUND_TO_NEG_INF};
+
+use bytemuck::cast;
+use pulp::x86::{V3, V4};
+
+use super::lanes::{Lanes, arithmetic};
+use crate::math::line::Line;
+
+#[derive(Clone, Copy)]
+pub struct Avx2(V3, [__m256d; 2]);
+
+#[derive(Clone, Copy)]
+pub struct Avx512(V4, __m512d);
+
+/// Makes a closure `FnOnce` only. Any other kind is called through a shim, which may not be inlined into the function
+/// that has the path's instructions.
+#[inline(always)]
+pub fn once<T, F: FnOnce() -> T>(work: F) -> F {
+    work
+}
+
+macro_rules! halves {
+    ($like:expr, $half:ident => $value:expr) => {
+        Avx2($like.0, [{ let $half = 0; $value }, { let $half = 1; $value }])
+    };
+    ($instruction:ident, $left:expr, $right:expr) => {
+        halves!($left, h => $left.0.avx.$instruction($left.1[h], $right.1[h]))
+    };
+}
+
+macro_rules! whole {
+    ($instruction:ident, $left:expr, $right:expr) => {
+        Avx512($left.0, $left.0.avx512f.$instruction($left.1, $right.1))
+    };
+}
+
+arithmetic!(Avx2, halves, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_div_pd);
+arithmetic!(Avx512, whole, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_div_pd);
+
+#[inline(always)]
+fn sum_halves(cpu: V3, [low, high]: [__m256d; 2]) -> f64 {
+    let [low, high]: [__m128d; 2] = cast(cpu.avx._mm256_add_pd(low, high));
+    let [even, odd]: [f64; 2] = cast(cpu.sse2._mm_add_pd(low, high));
+    even + odd
+}
+
+impl Lanes for Avx2 {
+    type Cpu = V3;
+    const TILE_LINES: usize = 1;
+
+    #[inline(always)]
+    fn load(cpu: Self::Cpu, line: &Line) -> Self {
+        Self(cpu, cast(*line))
+    }
+
+    #[inline(always)]
+    fn splat(cpu: Self::Cpu, value: f64) -> Self {
+        Self(cpu, [cpu.avx._mm256_set1_pd(value); 2])
+    }
+
+    #[inline(always)]
+    fn cpu(self) -> Self::Cpu {
+        self.0
+    }
+
+    #[inline(always)]
+    fn line(self) -> Line {
+        cast(self.1)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        halves!(self, h => self.0.fma._mm256_fmadd_pd(self.1[h], factor.1[h], term.1[h]))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        halves!(self, h => self.0.avx._mm256_sqrt_pd(self.1[h]))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        halves!(_mm256_min_pd, self, other)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        halves!(_mm256_max_pd, self, other)
+    }
+
+    #[inline(always)]
+    fn floor(self) -> Self {
+        halves!(self, h => self.0.avx._mm256_floor_pd(self.1[h]))
+    }
+
+    #[inline(always)]
+    fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self {
+        let mask = halves!(self, h => self.0.avx._mm256_cmp_pd::<_CMP_LT_OQ>(self.1[h], bound.1[h]));
+        halves!(self, h => self.0.avx._mm256_blendv_pd(otherwise.1[h], below.1[h], mask.1[h]))
+    }
+
+    #[inline(always)]
+    fn sum(self) -> f64 {
+        sum_halves(self.0, self.1)
+    }
+
+    #[inline(always)]
+    fn bits_and(self, other: Self) -> Self {
+        halves!(_mm256_and_pd, self, other)
+    }
+
+    #[inline(always)]
+    fn bits_add(self, other: Self) -> Self {
+        halves!(self, h => cast(self.0.avx2._mm256_add_epi64(cast(self.1[h]), cast(other.1[h]))))
+    }
+
+    #[inline(always)]
+    fn bits_left(self, count: i32) -> Self {
+        halves!(self, h => cast(self.0.avx2._mm256_sll_epi64(cast(self.1[h]), cast([count, 0, 0, 0]))))
+    }
+
+    #[inline(always)]
+    fn bits_right(self, count: i32) -> Self {
+        halves!(self, h => cast(self.0.avx2._mm256_srl_epi64(cast(self.1[h]), cast([count, 0, 0, 0]))))
+    }
+}
+
+impl Lanes for Avx512 {
+    type Cpu = V4;
+    const TILE_LINES: usize = 5;
+
+    #[inline(always)]
+    fn load(cpu: Self::Cpu, line: &Line) -> Self {
+        Self(cpu, cast(*line))
+    }
+
+    #[inline(always)]
+    fn splat(cpu: Self::Cpu, value: f64) -> Self {
+        Self(cpu, cpu.avx512f._mm512_set1_pd(value))
+    }
+
+    #[inline(always)]
+    fn cpu(self) -> Self::Cpu {
+        self.0
+    }
+
+    #[inline(always)]
+    fn line(self) -> Line {
+        cast(self.1)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self(self.0, self.0.avx512f._mm512_fmadd_pd(self.1, factor.1, term.1))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0, self.0.avx512f._mm512_sqrt_pd(self.1))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        whole!(_mm512_min_pd, self, other)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        whole!(_mm512_max_pd, self, other)
+    }
+
+    #[inline(always)]
+    fn floor(self) -> Self {
+        Self(self.0, self.0.avx512f._mm512_roundscale_pd::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(self.1))
+    }
+
+    #[inline(always)]
+    fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self {
+        let mask = self.0.avx512f._mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.1, bound.1);
+        Self(self.0, self.0.avx512f._mm512_mask_blend_pd(mask, otherwise.1, below.1))
+    }
+
+    #[inline(always)]
+    fn sum(self) -> f64 {
+        sum_halves(*self.0, cast(self.1))
+    }
+
+    #[inline(always)]
+    fn bits_and(self, other: Self) -> Self {
+        Self(self.0, cast(self.0.avx512f._mm512_and_si512(cast(self.1), cast(other.1))))
+    }
+
+    #[inline(always)]
+    fn bits_add(self, other: Self) -> Self {
+        Self(self.0, cast(self.0.avx512f._mm512_add_epi64(cast(self.1), cast(other.1))))
+    }
+
+    #[inline(always)]
+    fn bits_left(self, count: i32) -> Self {
+        Self(self.0, cast(self.0.avx512f._mm512_sll_epi64(cast(self.1), cast([count, 0, 0, 0]))))
+    }
+
+    #[inline(always)]
+    fn bits_right(self, count: i32) -> Self {
+        Self(self.0, cast(self.0.avx512f._mm512_srl_epi64(cast(self.1), cast([count, 0, 0, 0]))))
+    }
+}
