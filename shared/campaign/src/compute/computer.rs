@@ -85,6 +85,7 @@ impl Computer {
 
     /// Once `stop` is set, the drop in hand is abandoned and no other is begun.
     pub fn set_stop(&mut self, stop: Arc<AtomicBool>) {
+        self.solver.set_stop(stop.clone());
         self.stop = stop;
     }
 
@@ -104,6 +105,7 @@ impl Computer {
         visited.unwrap_or_else(|_| {
             // The buffers may be half written.
             self.solver = Solver::new();
+            self.solver.set_stop(self.stop.clone());
             Err(Fault::Panic)
         })
     }
