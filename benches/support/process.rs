@@ -1,6 +1,6 @@
 //! Runs the binary in a scratch folder, and times it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -20,7 +20,10 @@ pub struct Seconds {
 }
 
 /// A folder with `bench.toml` and a store of its own.
-pub struct Workspace(tempfile::TempDir);
+pub struct Workspace {
+    folder: tempfile::TempDir,
+    program: PathBuf,
+}
 
 /// It is killed when dropped.
 pub struct Running(Child);
@@ -32,27 +35,32 @@ pub fn time_run(campaign: &str, threads: usize) -> Seconds {
 
 impl Workspace {
     pub fn new(campaign: &str) -> Self {
-        let workspace = Self(tempfile::tempdir().unwrap());
+        Self::of_program(campaign, env!("CARGO_BIN_EXE_cellfarm").as_ref())
+    }
+
+    /// The same for another build of cellfarm.
+    pub fn of_program(campaign: &str, program: &Path) -> Self {
+        let workspace = Self { folder: tempfile::tempdir().unwrap(), program: program.into() };
         workspace.define(campaign);
         workspace
     }
 
     /// Replaces `bench.toml`.
     pub fn define(&self, campaign: &str) {
-        std::fs::write(self.0.path().join("bench.toml"), campaign).unwrap();
+        std::fs::write(self.folder.path().join("bench.toml"), campaign).unwrap();
     }
 
     pub fn campaign(&self) -> Campaign {
-        Campaign::load(&self.0.path().join("bench.toml")).unwrap()
+        Campaign::load(&self.folder.path().join("bench.toml")).unwrap()
     }
 
     pub fn store(&self) -> PathBuf {
-        self.0.path().join("cellfarm-store")
+        self.folder.path().join("cellfarm-store")
     }
 
     pub fn start(&self, args: &[&str]) -> Running {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_cellfarm"));
-        command.args(args).current_dir(&self.0).env_remove("CELLFARM_STORE");
+        let mut command = Command::new(&self.program);
+        command.args(args).current_dir(&self.folder).env_remove("CELLFARM_STORE");
         Running(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
     }
 
