@@ -14,7 +14,7 @@ pub enum Error {
     #[error(transparent)]
     Store(#[from] StoreError),
     /// The address is taken, or is not this machine's.
-    #[error("cannot listen on {address}: {source}; give --listen another address or port")]
+    #[error("cannot listen on {address}: {source}")]
     Listen {
         /// What was asked for.
         address: SocketAddr,

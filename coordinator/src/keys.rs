@@ -30,7 +30,7 @@ pub struct Keys {
     private_key: String,
     worker_key: String,
     client_key: String,
-    /// Seals the tickets of tasks. It never leaves the coordinator.
+    /// Signs the tickets of tasks. It never leaves the coordinator.
     ticket_key: String,
 }
 

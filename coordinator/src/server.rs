@@ -7,30 +7,33 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use cellfarm_campaign::Campaign;
+use cellfarm_campaign::compute::Shard;
 use cellfarm_proto::v1::control_server::ControlServer;
 use cellfarm_proto::v1::results_server::ResultsServer;
 use cellfarm_proto::v1::tasks_server::TasksServer;
 use cellfarm_proto::v1::{CampaignStatus, Submitted};
 use cellfarm_proto::{Access, CLIENT_ACCESS_FILE, LOCAL_ACCESS_FILE, WORKER_ACCESS_FILE};
+use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
-use tokio_stream::StreamExt;
-use tonic::transport::server::TcpIncoming;
+use tokio_stream::wrappers::ReceiverStream;
 use tonic::transport::{Server, ServerTlsConfig};
 
+use crate::capacity::{self, Capacity};
 use crate::farm::Farm;
 use crate::keys::{KEYS_FILE, Keys, Role, write_secret};
+use crate::launch::{self, Contact, Launcher, Notice};
 use crate::query::ResultsService;
 use crate::service::{ControlService, TasksService};
 use crate::store::Store;
-use crate::ticket::Sealer;
+use crate::ticket::Signer;
 use crate::{Error, address};
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 /// Pings free the connections of peers that have vanished. Leases do not depend on them.
 const PING: Duration = Duration::from_secs(30);
 const MAX_CALLS_PER_CONNECTION: u32 = 64;
-/// The pause after a connection could not be accepted, as when file descriptors run out.
-const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+/// How long a coordinator that has finished waits for its workers to hear of it.
+const FAREWELL: Duration = Duration::from_secs(1);
 
 /// How a coordinator is reached. By default, only from its own machine.
 #[derive(Clone, Debug)]
@@ -84,26 +87,23 @@ impl Coordinator {
         let announcement = folder.join(LOCAL_ACCESS_FILE);
         let lock = write_secret(&announcement, keys.access(Role::Client, &local).to_toml().as_bytes(), true)?;
 
-        let farm = Arc::new(Farm::new(store.clone(), Sealer::new(keys.ticket_key())));
+        let farm = Arc::new(Farm::new(store.clone(), Signer::new(keys.ticket_key())));
+        let capacity = Capacity::of_this_process();
+        let tasks = TasksService::new(farm.clone(), capacity.workers);
         let router = server
             .max_concurrent_streams(MAX_CALLS_PER_CONNECTION)
             .http2_keepalive_interval(Some(PING))
             .http2_keepalive_timeout(Some(PING))
             .add_service(tonic_health::server::health_reporter().1)
-            .add_service(TasksServer::with_interceptor(TasksService(farm.clone()), keys.require(Role::Worker)))
+            .add_service(TasksServer::with_interceptor(tasks, keys.require(Role::Worker)))
             .add_service(ControlServer::with_interceptor(ControlService(farm.clone()), keys.require(Role::Client)))
             .add_service(ResultsServer::with_interceptor(ResultsService::new(store), keys.require(Role::Client)));
-        let incoming = TcpIncoming::from(listener).with_nodelay(Some(true)).then(|accepted| async {
-            if let Err(error) = &accepted {
-                tracing::debug!(%error, "could not accept a connection");
-                tokio::time::sleep(ACCEPT_PAUSE).await;
-            }
-            accepted
-        });
+        let (accepted, incoming) = mpsc::channel(1);
         let mut background = JoinSet::new();
         background.spawn(farm.clone().keep_time());
+        background.spawn(capacity::accept(listener, capacity.connections, accepted));
         background.spawn(async {
-            if let Err(error) = router.serve_with_incoming(incoming.filter(Result::is_ok)).await {
+            if let Err(error) = router.serve_with_incoming(ReceiverStream::new(incoming)).await {
                 tracing::error!(%error, "stopped listening");
             }
         });
@@ -128,7 +128,43 @@ impl Coordinator {
 
     /// Saves a campaign and starts it, in place of any of that name. It blocks while it writes.
     pub fn submit(&self, campaign: Campaign) -> Result<Submitted, Error> {
-        Ok(self.farm.submit(campaign)?)
+        self.submit_shard(campaign, Shard::WHOLE)
+    }
+
+    /// The same, but computes only one share of it. Its status counts only that share.
+    pub fn submit_shard(&self, campaign: Campaign, shard: Shard) -> Result<Submitted, Error> {
+        Ok(self.farm.submit(campaign, shard)?)
+    }
+
+    /// Lets `launcher` supply workers until `stop` completes. An error before that means that it can give no more.
+    ///
+    /// Await the result however the run ends, and before [`Self::finish`], as the launcher then ends what it started.
+    pub fn launch<S, N>(
+        &self,
+        launcher: Box<dyn Launcher>,
+        stop: S,
+        notify: N,
+    ) -> impl Future<Output = Result<(), launch::Error>> + Send + use<S, N>
+    where
+        S: Future<Output = ()> + Send + 'static,
+        N: Fn(Notice) + Send + Sync + 'static,
+    {
+        let stopping = watch::Sender::new(false);
+        let mut supplying = launcher.supply(Contact {
+            local_access: self.local_worker_access(),
+            advertised: self.advertised.clone(),
+            attendance: self.farm.attendance.subscribe(),
+            stop: stopping.subscribe(),
+            notify: Arc::new(notify),
+        });
+        async move {
+            tokio::select! {
+                ended = &mut supplying => return ended,
+                () = stop => {}
+            }
+            stopping.send_replace(true);
+            supplying.await
+        }
     }
 
     /// The status of a campaign that has been submitted.
@@ -161,9 +197,21 @@ impl Coordinator {
 
     /// Sends the workers away, and puts all results on disk. The store stays open.
     pub fn stop(mut self) -> Result<(), Error> {
+        self.close()
+    }
+
+    /// The same, but also waits until the workers have heard that their results are saved, so that they do not worry.
+    pub async fn finish(mut self) -> Result<(), Error> {
+        self.close()?;
+        let mut attendance = self.farm.attendance.subscribe();
+        let _ = tokio::time::timeout(FAREWELL, attendance.wait_for(|attendance| attendance.connected == 0)).await;
+        Ok(())
+    }
+
+    /// Connections that are open have tasks of their own, and outlive this.
+    fn close(&mut self) -> Result<(), Error> {
         self.background.abort_all();
         let _ = std::fs::remove_file(&self.announcement.0);
-        self.farm.close();
-        Ok(self.farm.store.flush()?)
+        Ok(self.farm.close()?)
     }
 }

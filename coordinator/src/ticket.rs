@@ -1,28 +1,28 @@
-//! Seals on tickets, by which even a restarted coordinator knows that results belong to a task that it leased.
+//! Signatures on tickets, by which even a restarted coordinator knows that results belong to a task that it leased.
 
 use cellfarm_proto::v1::Ticket;
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
-/// Half of the hash is kept, which also rules out extending a sealed message.
-const SEAL_BYTES: usize = 16;
+/// Half of the hash is kept, which also rules out extending a signed message.
+const SIGNATURE_BYTES: usize = 16;
 
 /// A hash that has taken in the secret.
 #[derive(Clone)]
-pub struct Sealer(Sha256);
+pub struct Signer(Sha256);
 
-impl Sealer {
+impl Signer {
     pub fn new(secret: &[u8]) -> Self {
         Self(Sha256::new_with_prefix(secret))
     }
 
-    pub fn seal(&self, mut ticket: Ticket) -> Ticket {
-        ticket.seal = self.hash(&ticket)[..SEAL_BYTES].to_vec();
+    pub fn sign(&self, mut ticket: Ticket) -> Ticket {
+        ticket.seal = self.hash(&ticket)[..SIGNATURE_BYTES].to_vec();
         ticket
     }
 
     pub fn is_genuine(&self, ticket: &Ticket) -> bool {
-        ticket.seal.ct_eq(&self.hash(ticket)[..SEAL_BYTES]).into()
+        ticket.seal.ct_eq(&self.hash(ticket)[..SIGNATURE_BYTES]).into()
     }
 
     fn hash(&self, ticket: &Ticket) -> [u8; 32] {

@@ -1,13 +1,15 @@
 //! A campaign's way through the farm: admission, the stages of `precision`, and its end.
 
+use std::ops::Range;
 use std::sync::{Arc, MutexGuard, PoisonError};
 
+use cellfarm_campaign::compute::Shard;
 use cellfarm_campaign::results::Batch;
 use cellfarm_campaign::{Campaign, Point, SeriesKey};
 use cellfarm_proto::v1::{CampaignStatus, RunState, Submitted};
 
 use super::{Farm, Run, State, status};
-use crate::ledger::{CampaignId, DEATHS, Demand, Ending, Progress, Ranges, Work};
+use crate::ledger::{CampaignId, DEATHS, Demand, Ending, FeatureSet, Means, Progress, Ranges, Work};
 use crate::meter::Meter;
 use crate::store::{CampaignState, StoreError};
 
@@ -23,8 +25,8 @@ struct Surveyed {
 }
 
 impl Farm {
-    /// Saves a campaign and starts it, in place of any of that name. It blocks.
-    pub fn submit(self: &Arc<Self>, campaign: Campaign) -> Result<Submitted, StoreError> {
+    /// Saves a campaign and starts a share of it, in place of any of that name. It blocks.
+    pub fn submit(self: &Arc<Self>, campaign: Campaign, shard: Shard) -> Result<Submitted, StoreError> {
         let _books = self.books();
         let name = campaign.name().to_owned();
         let mut notices = Vec::new();
@@ -37,25 +39,26 @@ impl Farm {
         if self.store.save_campaign(&campaign, self.fingerprint)? {
             notices.push(format!("replaced the definition of `{name}`; every stored result is kept"));
         }
+        let is_the_same = |run: &Run| run.campaign.definition() == campaign.definition() && run.shard == shard;
         let id = self.update(|state, now| {
             match state.find(&name) {
-                Some((_, run)) if run.ending.is_none() && run.campaign.definition() == campaign.definition() => {
-                    return None;
-                }
+                Some((_, run)) if run.ending.is_none() && is_the_same(run) => return None,
                 Some((earlier, _)) => _ = (state.runs.remove(&earlier), state.ledger.cancel(earlier)),
                 None => {}
             }
             let id = CampaignId(state.next_id());
             let (drops, cost) = (Meter::new(now), Meter::new(now));
             state.resting.remove(&name);
-            state.runs.insert(id, Run { campaign: campaign.clone(), ending: None, problems: Vec::new(), drops, cost });
+            state
+                .runs
+                .insert(id, Run { campaign: campaign.clone(), shard, ending: None, problems: Vec::new(), drops, cost });
             state.ledger.add_campaign(id);
             Some(id)
         });
         match id {
             Some(id) => {
                 tracing::info!(campaign = name, points = campaign.point_count(), "started");
-                self.in_background(move |farm| farm.load_points(id, &campaign));
+                self.in_background(move |farm| farm.load_points(id, &campaign, shard));
             }
             None => notices.push(format!("`{name}` is already running")),
         }
@@ -93,10 +96,12 @@ impl Farm {
         Ok(found.first().copied().filter(|_| !found.contains(&self.fingerprint)))
     }
 
-    fn load_points(self: &Arc<Self>, id: CampaignId, campaign: &Campaign) -> Result<(), StoreError> {
-        let mut points = campaign.points().filter(|point| !point.scenario.over_capacity());
+    fn load_points(self: &Arc<Self>, id: CampaignId, campaign: &Campaign, shard: Shard) -> Result<(), StoreError> {
+        let shares = (0..campaign.point_count()).map(|index| (index, shard.drops(campaign, index)));
+        let points = shares.filter(|(_, drops)| !drops.is_empty()).map(|(index, drops)| (campaign.point(index), drops));
+        let mut points = points.filter(|(point, _)| !point.scenario.over_capacity());
         loop {
-            let group = points.by_ref().take(POINTS_AT_ONCE).map(|point| self.survey(campaign, &point));
+            let group = points.by_ref().take(POINTS_AT_ONCE).map(|(point, drops)| self.survey(campaign, &point, drops));
             let group = group.collect::<Result<Vec<_>, _>>()?;
             let is_last = group.len() < POINTS_AT_ONCE;
             let wanted = self.update(|state, _| {
@@ -113,7 +118,7 @@ impl Farm {
                     state.ledger.add_point(id, demand);
                 }
                 if is_last {
-                    state.ledger.seal(id);
+                    state.ledger.all_points_added(id);
                 }
                 true
             });
@@ -123,22 +128,22 @@ impl Farm {
         }
     }
 
-    fn survey(&self, campaign: &Campaign, point: &Point) -> Result<Surveyed, StoreError> {
+    fn survey(&self, campaign: &Campaign, point: &Point, share: Range<u64>) -> Result<Surveyed, StoreError> {
         let mut series = Vec::new();
         for &scheme in campaign.schemes() {
             let key = point.series_key(scheme);
             let stored: Ranges = self.store.stored(key, self.fingerprint)?.into_iter().collect();
             series.push((key, stored, point.scenario.cost_s(scheme, campaign.link_level_samples()).max(1e-7)));
         }
-        let drops = match campaign.precision() {
+        let end = match campaign.precision() {
             Some(_) => self.store.drops_needed(campaign, point, self.fingerprint)?,
-            None => campaign.drops(),
+            None => share.end,
         };
         let demand = Demand {
             index: point.index,
-            drops,
-            staged: drops < campaign.drops() && series.iter().any(|(_, stored, _)| stored.lacking(0..drops) > 0),
-            memory_bytes: point.scenario.memory_bytes(),
+            drops: share.start..end,
+            staged: end < share.end && series.iter().any(|(_, stored, _)| stored.lacking(0..end) > 0),
+            needs: Means { features: FeatureSet::default(), memory_bytes: point.scenario.memory_bytes() },
             max_task_drops: (MAX_RESULT_BYTES / (series.len() * Batch::max_record_bytes(point.scenario.users))) as u64,
             series: Vec::with_capacity(series.len()),
         };

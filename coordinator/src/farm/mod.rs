@@ -2,34 +2,37 @@
 
 mod campaigns;
 mod results;
+mod sessions;
 mod status;
-mod workers;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use cellfarm_campaign::compute::Shard;
 use cellfarm_campaign::{Campaign, SeriesKey};
 use cellfarm_proto::v1::CampaignStatus;
 pub use status::{stored_statuses, too_large};
 use tokio::sync::watch;
 
+use crate::launch::Attendance;
 use crate::ledger::{Action, CampaignId, Ledger, Progress, SeriesId, WorkerId};
 use crate::meter::Meter;
 use crate::store::{Store, StoreError};
-use crate::ticket::Sealer;
+use crate::ticket::Signer;
 
 const TICK: Duration = Duration::from_millis(250);
 
 pub struct Farm {
     pub store: Store,
     pub fingerprint: u64,
-    sealer: Sealer,
+    signer: Signer,
     state: Mutex<State>,
     /// Held, before `state`, while a campaign's definition or state is written, so that both change in one order.
     bookkeeping: Mutex<()>,
     /// Notified when a campaign has ended.
     pub ended: watch::Sender<()>,
+    pub attendance: watch::Sender<Attendance>,
     /// The first error of the store, after which nothing more is leased.
     pub failure: watch::Sender<Option<StoreError>>,
 }
@@ -41,8 +44,8 @@ struct State {
     runs: BTreeMap<CampaignId, Run>,
     /// The last status of campaigns that are not running, by name.
     resting: HashMap<String, CampaignStatus>,
-    links: BTreeMap<WorkerId, workers::Link>,
-    templates: HashMap<(CampaignId, usize), workers::Template>,
+    sessions: BTreeMap<WorkerId, sessions::Session>,
+    templates: HashMap<(CampaignId, usize), sessions::Template>,
     last_id: u64,
     /// The store's receipts for the last results that it has taken, and that it has flushed.
     written: u64,
@@ -53,6 +56,7 @@ struct State {
 /// A campaign from its admission until its end is on disk.
 struct Run {
     campaign: Campaign,
+    shard: Shard,
     /// Its last progress, once it has left the ledger.
     ending: Option<Progress>,
     problems: Vec<String>,
@@ -61,14 +65,15 @@ struct Run {
 }
 
 impl Farm {
-    pub fn new(store: Store, sealer: Sealer) -> Self {
+    pub fn new(store: Store, signer: Signer) -> Self {
         Self {
             store,
             fingerprint: cellfarm_radio::fingerprint(),
-            sealer,
+            signer,
             state: Mutex::default(),
             bookkeeping: Mutex::default(),
             ended: watch::Sender::new(()),
+            attendance: watch::Sender::default(),
             failure: watch::Sender::new(None),
         }
     }
@@ -92,11 +97,19 @@ impl Farm {
         }
     }
 
-    /// Sends all workers away, and takes no more results.
-    pub fn close(&self) {
+    /// Takes no more results, puts those that it has on disk, and ends each session with word of that. It blocks.
+    pub fn close(&self) -> Result<(), StoreError> {
+        self.lock().closed = true;
+        let flushed = self.store.flush();
         let mut state = self.lock();
-        state.closed = true;
-        state.links.clear();
+        if flushed.is_ok() {
+            let written = state.written;
+            state.acknowledge(written);
+            state.sessions.values_mut().for_each(sessions::Session::dismiss);
+        } else {
+            state.sessions.clear();
+        }
+        flushed
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
@@ -119,7 +132,7 @@ impl Farm {
             if self.store.is_behind() { state.ledger.actions_without_work() } else { state.ledger.actions(now) }
         {
             match action {
-                Action::Assign(worker, task, work) => state.assign(worker, task, &work, &self.sealer),
+                Action::Assign(worker, task, work) => state.assign(worker, task, &work, &self.signer),
                 Action::Revoke(worker, task) => state.revoke(worker, task),
                 Action::Expel(worker) => state.expel(worker),
                 Action::SetAside(work) => state.set_aside(&work),

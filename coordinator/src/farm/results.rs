@@ -22,7 +22,7 @@ pub struct HandedIn {
 impl Farm {
     /// Checks results against their ticket. It takes no lock.
     pub fn check(&self, finished: Finished) -> Result<HandedIn, String> {
-        let ticket = finished.ticket.filter(|ticket| self.sealer.is_genuine(ticket));
+        let ticket = finished.ticket.filter(|ticket| self.signer.is_genuine(ticket));
         let ticket = ticket.ok_or("results for a task that this coordinator never leased")?;
         let keys = if finished.drops == 0 { &[] } else { ticket.series.as_chunks().0 };
         if finished.drops > ticket.drops || finished.batches.len() != keys.len() {
@@ -50,7 +50,7 @@ impl Farm {
         results: HandedIn,
         now: Instant,
     ) -> Result<(), StoreError> {
-        let Some(link) = state.links.get_mut(&worker) else { return Ok(()) };
+        let Some(session) = state.sessions.get_mut(&worker).filter(|_| !state.closed) else { return Ok(()) };
         for (key, batch) in results.batches {
             let series = match state.series.get(&key) {
                 Some(series) => *series,
@@ -61,7 +61,7 @@ impl Farm {
                 }
             };
             let new = state.ledger.record(series, batch.drops());
-            link.computed += new.iter().map(|drops| drops.end - drops.start).sum::<u64>();
+            session.computed += new.iter().map(|drops| drops.end - drops.start).sum::<u64>();
             if new == [batch.drops()] {
                 state.written = self.store.insert(key, self.fingerprint, batch)?;
             } else {
@@ -70,11 +70,11 @@ impl Farm {
                 }
             }
         }
-        link.meter.set(link.computed as f64, now);
+        session.meter.set(session.computed as f64, now);
         if state.written <= state.flushed {
-            link.saved += 1;
+            session.saved += 1;
         } else {
-            link.unsaved.push_back(state.written);
+            session.unsaved.push_back(state.written);
         }
 
         // A ticket from before a restart may carry the number of another task.
@@ -96,12 +96,12 @@ impl State {
     /// Notes that results up to `receipt` are on disk. Workers hear of it with their next orders.
     pub(super) fn acknowledge(&mut self, receipt: u64) {
         self.flushed = receipt;
-        for link in self.links.values_mut() {
-            let saved = link.unsaved.partition_point(|unsaved| *unsaved <= receipt);
-            link.unsaved.drain(..saved);
-            link.saved += saved as u64;
-            if saved > 0 && link.threads == 0 {
-                link.ring();
+        for session in self.sessions.values_mut() {
+            let saved = session.unsaved.partition_point(|unsaved| *unsaved <= receipt);
+            session.unsaved.drain(..saved);
+            session.saved += saved as u64;
+            if saved > 0 && session.threads == 0 {
+                session.ring();
             }
         }
     }

@@ -9,16 +9,16 @@ use cellfarm_radio::Gains;
 use tokio::sync::{mpsc, oneshot};
 
 use super::{Farm, State};
-use crate::ledger::{Exit, ProcessId, TaskId, Work, WorkerId};
+use crate::ledger::{Exit, FeatureSet, Means, ProcessId, TaskId, Work, WorkerId};
 use crate::meter::Meter;
-use crate::ticket::Sealer;
+use crate::ticket::Signer;
 
 const MAX_ORDERS_BYTES: usize = 1 << 20;
 const MAX_THREADS: u32 = 4096;
 const MAX_TEMPLATES: usize = 256;
 
 /// One worker's session. Dropping it ends the session's streams.
-pub struct Link {
+pub struct Session {
     pub name: String,
     pub address: String,
     pub threads: u32,
@@ -27,13 +27,14 @@ pub struct Link {
     /// The store's receipt for each message of results that is not yet on disk.
     pub unsaved: VecDeque<u64>,
     pub saved: u64,
-    /// It has said goodbye, and stays only until its results are saved.
+    /// It stays only until its results are saved, and it has been told so.
     leaving: bool,
     tasks: VecDeque<Task>,
     revoked: Vec<u64>,
     /// Tells the outgoing stream to fetch orders. They pile up here meanwhile, so a busy stream sends fewer messages.
     bell: mpsc::Sender<()>,
-    _open: oneshot::Sender<()>,
+    /// Dropped when the session ends. It is used before that only for a farewell.
+    farewell: Option<oneshot::Sender<()>>,
 }
 
 /// What all tasks of a point share.
@@ -43,20 +44,29 @@ pub struct Template {
     users: u32,
 }
 
-impl Link {
+impl Session {
     pub fn ring(&self) {
         let _ = self.bell.try_send(());
+    }
+
+    /// Ends it after one more message, as the coordinator is stopping on purpose.
+    pub(super) fn dismiss(&mut self) {
+        if !std::mem::replace(&mut self.leaving, true) {
+            self.farewell.take().map(|farewell| farewell.send(()));
+        }
+        self.tasks.clear();
+        self.ring();
     }
 }
 
 impl Farm {
-    /// Admits a worker. The bell rings when it has orders, and `open` is dropped when it is sent away.
+    /// Admits a worker. The bell rings when it has orders, and `farewell` completes when its session ends.
     pub fn join(
         self: &Arc<Self>,
         hello: &Hello,
         address: String,
         bell: mpsc::Sender<()>,
-        open: oneshot::Sender<()>,
+        farewell: oneshot::Sender<()>,
     ) -> Option<WorkerId> {
         let name: String = hello.name.chars().filter(|letter| !letter.is_control()).take(100).collect();
         self.update(|state, now| {
@@ -65,8 +75,9 @@ impl Farm {
             }
             tracing::info!(worker = name, address, "joined");
             let id = WorkerId(state.next_id());
-            state.ledger.join(id, ProcessId(hello.process), hello.memory_bytes, now);
-            let link = Link {
+            let means = Means { features: FeatureSet::ALL, memory_bytes: hello.memory_bytes };
+            state.ledger.join(id, ProcessId(hello.process), means, now);
+            let session = Session {
                 name,
                 address,
                 threads: 0,
@@ -78,35 +89,35 @@ impl Farm {
                 tasks: VecDeque::new(),
                 revoked: Vec::new(),
                 bell,
-                _open: open,
+                farewell: Some(farewell),
             };
-            state.links.insert(id, link);
+            state.sessions.insert(id, session);
             Some(id)
         })
     }
 
     pub fn offer(self: &Arc<Self>, id: WorkerId, threads: u32) {
         self.update(|state, _| {
-            let Some(link) = state.links.get_mut(&id) else { return };
-            link.threads = threads.min(MAX_THREADS);
-            state.ledger.offer(id, link.threads);
+            let Some(session) = state.sessions.get_mut(&id) else { return };
+            session.threads = threads.min(MAX_THREADS);
+            state.ledger.offer(id, session.threads);
         });
     }
 
     pub fn heartbeat(&self, id: WorkerId) {
         let mut state = self.lock();
         state.ledger.heard(id, std::time::Instant::now());
-        state.links.get(&id).inspect(|link| link.ring());
+        state.sessions.get(&id).inspect(|session| session.ring());
     }
 
     /// Frees a worker's tasks, and ends its session once its results are saved.
     pub fn goodbye(self: &Arc<Self>, id: WorkerId) {
         self.update(|state, _| {
             state.ledger.leave(id, Exit::Orderly);
-            let Some(link) = state.links.get_mut(&id) else { return };
-            tracing::info!(worker = link.name, "left");
-            (link.leaving, link.threads) = (true, 0);
-            link.ring();
+            let Some(session) = state.sessions.get_mut(&id) else { return };
+            tracing::info!(worker = session.name, "left");
+            (session.leaving, session.threads) = (true, 0);
+            session.ring();
         });
     }
 
@@ -114,8 +125,8 @@ impl Farm {
     pub fn disconnect(self: &Arc<Self>, id: WorkerId, exit: Exit, reason: &str) {
         self.update(|state, _| {
             state.ledger.leave(id, exit);
-            if let Some(link) = state.links.remove(&id).filter(|link| !link.leaving) {
-                tracing::warn!(worker = link.name, reason, "lost a worker; its tasks go to others");
+            if let Some(session) = state.sessions.remove(&id).filter(|session| !session.leaving && !state.closed) {
+                tracing::warn!(worker = session.name, reason, "lost a worker; its tasks go to others");
             }
         });
     }
@@ -123,19 +134,19 @@ impl Farm {
     /// The next message for a worker whose bell has rung.
     pub fn take_orders(&self, id: WorkerId) -> Option<Orders> {
         let mut state = self.lock();
-        let link = state.links.get_mut(&id)?;
+        let session = state.sessions.get_mut(&id)?;
         let (mut tasks, mut bytes) = (Vec::new(), 0);
         while bytes < MAX_ORDERS_BYTES
-            && let Some(task) = link.tasks.pop_front()
+            && let Some(task) = session.tasks.pop_front()
         {
             bytes += prost::Message::encoded_len(&task);
             tasks.push(task);
         }
-        let orders = Orders { tasks, revoked: std::mem::take(&mut link.revoked), saved: link.saved };
-        if link.leaving && link.unsaved.is_empty() {
-            state.links.remove(&id);
-        } else if !link.tasks.is_empty() {
-            link.ring();
+        let orders = Orders { tasks, revoked: std::mem::take(&mut session.revoked), saved: session.saved };
+        if session.leaving && session.unsaved.is_empty() {
+            state.sessions.remove(&id);
+        } else if !session.tasks.is_empty() {
+            session.ring();
         }
         Some(orders)
     }
@@ -147,8 +158,10 @@ impl Farm {
 }
 
 impl State {
-    pub(super) fn assign(&mut self, worker: WorkerId, id: TaskId, work: &Work, sealer: &Sealer) {
-        let (Some(link), Some(run)) = (self.links.get_mut(&worker), self.runs.get(&work.campaign)) else { return };
+    pub(super) fn assign(&mut self, worker: WorkerId, id: TaskId, work: &Work, signer: &Signer) {
+        let (Some(session), Some(run)) = (self.sessions.get_mut(&worker), self.runs.get(&work.campaign)) else {
+            return;
+        };
         if self.templates.len() > MAX_TEMPLATES {
             self.templates.clear();
         }
@@ -164,22 +177,22 @@ impl State {
             seal: Vec::new(),
         };
         let schemes = work.series.iter().map(|(scheme, _)| run.campaign.schemes()[*scheme].name().into()).collect();
-        link.tasks.push_back(Task { ticket: Some(sealer.seal(ticket)), schemes, ..template.task.clone() });
-        link.ring();
+        session.tasks.push_back(Task { ticket: Some(signer.sign(ticket)), schemes, ..template.task.clone() });
+        session.ring();
     }
 
     pub(super) fn revoke(&mut self, worker: WorkerId, id: TaskId) {
-        let Some(link) = self.links.get_mut(&worker) else { return };
-        match link.tasks.iter().position(|task| task.ticket.as_ref().is_some_and(|ticket| ticket.task == id.0)) {
-            Some(unsent) => _ = link.tasks.remove(unsent),
-            None => link.revoked.push(id.0),
+        let Some(session) = self.sessions.get_mut(&worker) else { return };
+        match session.tasks.iter().position(|task| task.ticket.as_ref().is_some_and(|ticket| ticket.task == id.0)) {
+            Some(unsent) => _ = session.tasks.remove(unsent),
+            None => session.revoked.push(id.0),
         }
-        link.ring();
+        session.ring();
     }
 
     pub(super) fn expel(&mut self, worker: WorkerId) {
-        if let Some(link) = self.links.remove(&worker) {
-            tracing::warn!(worker = link.name, reason = "it fell silent", "lost a worker; its tasks go to others");
+        if let Some(session) = self.sessions.remove(&worker) {
+            tracing::warn!(worker = session.name, reason = "it fell silent", "lost a worker; its tasks go to others");
         }
     }
 }

@@ -40,12 +40,12 @@ impl Farm {
             self.store.campaigns()?.iter().map(|stored| self.status_of_stored(stored)).collect();
         let now = Instant::now();
         let state = self.lock();
-        let workers = state.links.values().map(|link| WorkerStatus {
-            name: link.name.clone(),
-            address: link.address.clone(),
-            threads: link.threads,
-            computed: link.computed,
-            rate_per_s: link.meter.per_second(now),
+        let workers = state.sessions.values().map(|session| WorkerStatus {
+            name: session.name.clone(),
+            address: session.address.clone(),
+            threads: session.threads,
+            computed: session.computed,
+            rate_per_s: session.meter.per_second(now),
         });
         Ok(FarmStatus { campaigns: campaigns?, workers: workers.collect() })
     }
@@ -76,7 +76,7 @@ impl State {
             total: progress.total,
             computed: progress.computed,
             rate_per_s: Some(run.drops.per_second(now)),
-            time_left_s: (speed > 0.0 && !self.links.is_empty()).then(|| progress.left_s.max(0.0) / speed),
+            time_left_s: (speed > 0.0 && !self.sessions.is_empty()).then(|| progress.left_s.max(0.0) / speed),
             problems: run.problems.clone(),
             failed: 0,
         })

@@ -1,22 +1,12 @@
 //! Campaigns in the ledger: their points, their stages, their counts and their ends.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
 
+use super::ranges::Ranges;
 use super::{Action, Campaign, CampaignId, Demand, Ending, Ledger, Point, Progress, SeriesId, Watcher};
 
-/// Every worker is taken to have this much memory, so points up to this size run in the order of the grid.
-const SMALL_BYTES: u64 = 16 << 20;
-/// How long a point that fits no worker waits for a larger one.
-const WAIT_FOR_MEMORY: Duration = Duration::from_secs(10);
 /// So many tasks set aside end a campaign, which would otherwise go on killing workers.
 const MAX_SET_ASIDE: usize = 8;
-
-impl Demand {
-    pub(super) fn memory_class(&self) -> u64 {
-        if self.memory_bytes <= SMALL_BYTES { 0 } else { self.memory_bytes }
-    }
-}
 
 impl Ledger {
     /// Starts a campaign. Work on its first points begins while the later ones are still being added.
@@ -26,7 +16,7 @@ impl Ledger {
 
     pub fn add_point(&mut self, id: CampaignId, demand: Demand) {
         let Some(campaign) = self.campaigns.get_mut(&id) else { return };
-        let (point, drops) = (campaign.points.len(), demand.drops);
+        let (point, Range { start, end }) = (campaign.points.len(), demand.drops.clone());
         for &(series, cost_s) in &demand.series {
             let watchers = &mut self.series[series.0].watchers;
             if watchers.is_empty() {
@@ -34,15 +24,15 @@ impl Ledger {
             }
             watchers.push(Watcher { campaign: id, point, cost_s });
         }
-        campaign.points.push(Point { demand: Demand { drops: 0, ..demand }, missing: 0 });
+        campaign.points.push(Point { demand: Demand { drops: start..start, ..demand }, missing: 0 });
         campaign.unsettled += 1;
-        self.raise(id, point, drops);
+        self.raise(id, point, end);
     }
 
-    /// Says that all points have been added.
-    pub fn seal(&mut self, id: CampaignId) {
+    /// Says that the campaign may end once its points are done.
+    pub fn all_points_added(&mut self, id: CampaignId) {
         if let Some(campaign) = self.campaigns.get_mut(&id) {
-            campaign.sealed = true;
+            campaign.has_all_points = true;
         }
     }
 
@@ -50,7 +40,7 @@ impl Ledger {
     pub fn judged(&mut self, id: CampaignId, point: usize, drops: u64) {
         let Some(campaign) = self.campaigns.get_mut(&id) else { return };
         campaign.judging -= 1;
-        if drops > campaign.points[point].demand.drops {
+        if drops > campaign.points[point].demand.drops.end {
             self.raise(id, point, drops);
         } else {
             campaign.unsettled -= 1;
@@ -82,19 +72,21 @@ impl Ledger {
         let new: Vec<_> = series.stored.gaps(drops.clone()).collect();
         series.stored.insert(drops.clone());
         series.claimed.insert(drops);
-        let new_below = |end: u64| new.iter().map(|part| part.end.min(end).saturating_sub(part.start)).sum::<u64>();
         // A drop counts as computed for the first point that wants it, and as reused for the others.
-        let mut credited = 0;
+        let mut credited = Ranges::default();
         for watcher in &series.watchers {
             let Some(campaign) = self.campaigns.get_mut(&watcher.campaign) else { continue };
             let point = &mut campaign.points[watcher.point];
-            let arrived = new_below(point.demand.drops);
+            let (wanted, mut arrived) = (&point.demand.drops, 0);
+            for part in new.iter().map(|part| part.start.max(wanted.start)..part.end.min(wanted.end)) {
+                arrived += part.end.saturating_sub(part.start);
+                campaign.progress.computed += credited.lacking(part.clone());
+                credited.insert(part);
+            }
             point.missing -= arrived;
             campaign.progress.done += arrived;
-            campaign.progress.computed += arrived.saturating_sub(credited);
             campaign.progress.left_s -= arrived as f64 * watcher.cost_s;
             campaign.progress.arrived_s += arrived as f64 * watcher.cost_s;
-            credited = credited.max(arrived);
             if arrived > 0 && point.missing == 0 {
                 self.actions.extend(campaign.end_stage(watcher.campaign, watcher.point));
             }
@@ -106,7 +98,7 @@ impl Ledger {
     fn raise(&mut self, id: CampaignId, at: usize, drops: u64) {
         let Some(campaign) = self.campaigns.get_mut(&id) else { return };
         let point = &mut campaign.points[at];
-        let added = point.demand.drops..drops;
+        let added = point.demand.drops.end..drops;
         for &(series, cost_s) in &point.demand.series {
             let lacking = self.series[series.0].stored.lacking(added.clone());
             point.missing += lacking;
@@ -114,18 +106,18 @@ impl Ledger {
             campaign.progress.done += added.end - added.start - lacking;
             campaign.progress.left_s += lacking as f64 * cost_s;
         }
-        point.demand.drops = drops;
+        point.demand.drops.end = drops;
         if point.missing == 0 {
             self.actions.extend(campaign.end_stage(id, at));
         } else {
-            campaign.open.insert((point.demand.memory_class(), at));
+            campaign.open.insert(point.demand.needs, at);
         }
     }
 
     pub(super) fn end_campaigns(&mut self) {
         let ending = |campaign: &Campaign| {
             let stuck = campaign.is_idle() && campaign.open.is_empty() && campaign.set_aside > 0;
-            if campaign.sealed && campaign.unsettled == 0 {
+            if campaign.has_all_points && campaign.unsettled == 0 {
                 Some(Ending::Complete)
             } else {
                 (stuck || campaign.set_aside >= MAX_SET_ASIDE).then_some(Ending::SetAside)
@@ -135,44 +127,25 @@ impl Ledger {
         ended.into_iter().for_each(|(id, ending)| self.end(id, ending));
     }
 
-    pub(super) fn end_unfit_campaigns(&mut self, now: Instant) {
-        let largest = self.workers.values().map(|worker| worker.memory_bytes).max();
-        let mut ended = Vec::new();
-        for (id, campaign) in &mut self.campaigns {
-            match (campaign.open.first(), largest) {
-                (Some(&(needed_bytes, point)), Some(largest_bytes))
-                    if needed_bytes > largest_bytes && campaign.is_idle() =>
-                {
-                    if now - *campaign.unfit_since.get_or_insert(now) >= WAIT_FOR_MEMORY {
-                        let index = campaign.points[point].demand.index;
-                        ended.push((*id, Ending::TooLarge { index, needed_bytes, largest_bytes }));
-                    }
-                }
-                _ => campaign.unfit_since = None,
-            }
-        }
-        ended.into_iter().for_each(|(id, ending)| self.end(id, ending));
-    }
-
-    fn end(&mut self, id: CampaignId, ending: Ending) {
+    pub(super) fn end(&mut self, id: CampaignId, ending: Ending) {
         let progress = self.cancel(id);
         self.actions.extend(progress.map(|progress| Action::Ended(id, ending, progress)));
     }
 }
 
 impl Campaign {
-    fn is_idle(&self) -> bool {
-        self.sealed && self.live_tasks == 0 && self.judging == 0
+    pub(super) fn is_idle(&self) -> bool {
+        self.has_all_points && self.live_tasks == 0 && self.judging == 0
     }
 
     fn end_stage(&mut self, campaign: CampaignId, point: usize) -> Option<Action> {
         let demand = &self.points[point].demand;
-        self.open.remove(&(demand.memory_class(), point));
+        self.open.remove(demand.needs, point);
         if demand.staged {
             self.judging += 1;
         } else {
             self.unsettled -= 1;
         }
-        demand.staged.then_some(Action::Judge { campaign, point, index: demand.index, drops: demand.drops })
+        demand.staged.then_some(Action::Judge { campaign, point, index: demand.index, drops: demand.drops.end })
     }
 }

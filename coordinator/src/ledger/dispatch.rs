@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::fit::Means;
 use super::{Action, CampaignId, DEATHS, Demand, Ledger, Series, Task, TaskId, Work, Worker, WorkerId};
 
 /// The length of a task. It bounds the work that a crash loses, and makes the cost of a task's messages negligible.
@@ -55,9 +56,9 @@ impl Ledger {
                 worker.queued = false;
                 continue;
             }
-            let (memory_bytes, slowness) = (worker.memory_bytes, worker.slowness);
-            let orphan = self.orphans.iter().copied().find(|task| self.tasks[task].memory_bytes <= memory_bytes);
-            match orphan.or_else(|| self.new_task(memory_bytes, slowness, now)) {
+            let (means, slowness) = (worker.means, worker.slowness);
+            let orphan = self.orphans.iter().copied().find(|task| self.tasks[task].needs.fit(means));
+            match orphan.or_else(|| self.new_task(means, slowness, now)) {
                 Some(task) => {
                     self.lease(id, task, now);
                     self.hungry.push_back(id);
@@ -84,7 +85,7 @@ impl Ledger {
                 && let Some(at) = old.iter().position(|task| {
                     let task = &self.tasks[task];
                     let overdue = age_s(task) > STRAGGLER_S + 2.0 * task.cost_s * worker.slowness.unwrap_or(1.0);
-                    overdue && task.memory_bytes <= worker.memory_bytes && !task.holders.contains(&id)
+                    overdue && task.needs.fit(worker.means) && !task.holders.contains(&id)
                 })
             {
                 self.lease(id, old.swap_remove(at), now);
@@ -108,16 +109,16 @@ impl Ledger {
     }
 
     /// Cuts a task from the campaign that has had the least of the workers' time.
-    fn new_task(&mut self, memory_bytes: u64, slowness: Option<f64>, now: Instant) -> Option<TaskId> {
+    fn new_task(&mut self, means: Means, slowness: Option<f64>, now: Instant) -> Option<TaskId> {
         loop {
             let fitting = self.campaigns.iter_mut().filter_map(|(id, campaign)| {
-                let first = *campaign.open.first().filter(|(class, _)| *class <= memory_bytes)?;
+                let first = campaign.open.first_for(means)?;
                 Some((*id, campaign, first))
             });
-            let (id, campaign, (class, point)) = fitting.min_by(|a, b| a.1.served_s.total_cmp(&b.1.served_s))?;
+            let (id, campaign, point) = fitting.min_by(|a, b| a.1.served_s.total_cmp(&b.1.served_s))?;
             let demand = &campaign.points[point].demand;
             let Some(mut work) = unclaimed(&self.series, id, demand) else {
-                campaign.open.pop_first();
+                campaign.open.remove(demand.needs, point);
                 continue;
             };
 
@@ -140,7 +141,7 @@ impl Ledger {
             }
             self.last_task += 1;
             let (holders, victims) = (Vec::new(), Vec::new());
-            let task = Task { work, cost_s, memory_bytes: class, holders, leased: now, victims, set_aside: false };
+            let task = Task { work, cost_s, needs: demand.needs, holders, leased: now, victims, set_aside: false };
             self.tasks.insert(TaskId(self.last_task), task);
             return Some(TaskId(self.last_task));
         }
@@ -151,7 +152,8 @@ impl Ledger {
 fn unclaimed(series: &[Series], campaign: CampaignId, demand: &Demand) -> Option<Work> {
     let gaps = || {
         let schemes = demand.series.iter().enumerate();
-        schemes.filter_map(|(scheme, (id, _))| Some((scheme, *id, series[id.0].claimed.first_gap(0..demand.drops)?)))
+        schemes
+            .filter_map(|(scheme, (id, _))| Some((scheme, *id, series[id.0].claimed.first_gap(demand.drops.clone())?)))
     };
     let start = gaps().map(|(.., gap)| gap.start).min()?;
     let end = gaps().map(|(.., gap)| if gap.start == start { gap.end } else { gap.start }).min()?;

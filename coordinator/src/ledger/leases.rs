@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::fit::Means;
 use super::{Action, DEATHS, LEASE, Ledger, ProcessId, TaskId, Work, Worker, WorkerId};
 
 /// How a worker went.
@@ -15,7 +16,7 @@ pub enum Exit {
 
 impl Ledger {
     /// Adds a worker. It gets no tasks until it offers threads.
-    pub fn join(&mut self, id: WorkerId, process: ProcessId, memory_bytes: u64, now: Instant) {
+    pub fn join(&mut self, id: WorkerId, process: ProcessId, means: Means, now: Instant) {
         let earlier = self.workers.iter().find(|(_, worker)| worker.process == process).map(|(id, _)| *id);
         if let Some(earlier) = earlier {
             self.leave(earlier, Exit::Orderly);
@@ -28,7 +29,7 @@ impl Ledger {
         let worker = Worker {
             process,
             threads: 0,
-            memory_bytes,
+            means,
             heard: now,
             held: Vec::new(),
             held_s: 0.0,
@@ -119,11 +120,6 @@ impl Ledger {
             self.leave(id, Exit::Vanished);
             self.actions.push(Action::Expel(id));
         }
-        // An orphan that fits nobody must not hide from `end_unfit_campaigns`.
-        if let Some(largest) = self.workers.values().map(|worker| worker.memory_bytes).max() {
-            let unfit = self.orphans.iter().copied().filter(|task| self.tasks[task].memory_bytes > largest);
-            unfit.collect::<Vec<_>>().into_iter().for_each(|task| self.close_task(task));
-        }
     }
 
     /// Ends a task for all who hold it, and frees those of its drops that are not stored.
@@ -149,7 +145,7 @@ impl Ledger {
                 let Some(campaign) = self.campaigns.get_mut(&watcher.campaign) else { continue };
                 let point = &campaign.points[watcher.point];
                 if point.missing > 0 {
-                    campaign.open.insert((point.demand.memory_class(), watcher.point));
+                    campaign.open.insert(point.demand.needs, watcher.point);
                 }
             }
         }

@@ -6,15 +6,19 @@
 
 mod campaigns;
 mod dispatch;
+mod fit;
 mod leases;
 mod ranges;
 #[cfg(test)]
 mod tests;
+mod unfit;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
+use fit::OpenPoints;
+pub use fit::{FeatureSet, Means};
 pub use leases::Exit;
 pub use ranges::Ranges;
 
@@ -46,13 +50,13 @@ pub struct Demand {
     pub index: usize,
     /// A series for each scheme, with the estimated seconds of one drop.
     pub series: Vec<(SeriesId, f64)>,
-    /// The drops that it needs, or those of its first stage.
-    pub drops: u64,
+    /// The drops that it needs, or those of its first stage. Only a shard's start above 0.
+    pub drops: Range<u64>,
     /// Whether to ask by [`Action::Judge`] for another stage when those are stored.
     pub staged: bool,
     /// What a worker needs for it.
-    pub memory_bytes: u64,
-    /// The most drops whose results fit one message.
+    pub needs: Means,
+    /// The most drops whose results fit one message, and whose networks a worker should hold at once.
     pub max_task_drops: u64,
 }
 
@@ -151,21 +155,22 @@ struct Watcher {
 #[derive(Default)]
 struct Campaign {
     points: Vec<Point>,
-    /// Points that may have unclaimed drops, with their memory class first, so that the first one fits if any does.
-    open: BTreeSet<(u64, usize)>,
+    open: OpenPoints,
     /// Points that lack drops or a verdict.
     unsettled: usize,
     /// Points that wait for a verdict.
     judging: usize,
-    /// Whether all its points have been added.
-    sealed: bool,
+    has_all_points: bool,
     progress: Progress,
     /// Its tasks that are not set aside, and their estimated cost.
     live_tasks: usize,
     live_s: f64,
     set_aside: usize,
     served_s: f64,
+    /// Since when all that it has left is too large for every worker.
     unfit_since: Option<Instant>,
+    /// Features that it needs and the connected workers lack, and since when they have lacked any.
+    lacking: Option<(FeatureSet, Instant)>,
 }
 
 struct Point {
@@ -177,7 +182,7 @@ struct Worker {
     process: ProcessId,
     /// 0 until it is ready, and again when it drains.
     threads: u32,
-    memory_bytes: u64,
+    means: Means,
     heard: Instant,
     held: Vec<TaskId>,
     held_s: f64,
@@ -191,7 +196,7 @@ struct Worker {
 struct Task {
     work: Work,
     cost_s: f64,
-    memory_bytes: u64,
+    needs: Means,
     holders: Vec<WorkerId>,
     leased: Instant,
     /// The processes that vanished while they held it.
@@ -216,7 +221,7 @@ impl Ledger {
     pub fn tick(&mut self, now: Instant) {
         self.expire_leases(now);
         self.copy_stragglers(now);
-        self.end_unfit_campaigns(now);
+        self.review_unfit(now);
     }
 
     /// A new series, of which the store holds `stored`.

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use cellfarm_campaign::compute::Shard;
 use cellfarm_campaign::{
     Campaign, CampaignError, Definition, GainsId, MAX_FILE_BYTES, MAX_GAINS, MAX_POINTS, decode_gains,
 };
@@ -44,7 +45,7 @@ impl Control for ControlService {
             }
         }
         let submit = move |farm: &Arc<Farm>| match assemble(&definition, matrices) {
-            Ok(campaign) => farm.submit(campaign).map(Ok),
+            Ok(campaign) => farm.submit(campaign, Shard::WHOLE).map(Ok),
             Err(error) => Ok(Err(Status::invalid_argument(error.to_string()))),
         };
         self.blocking(submit).await?.map(Response::new)

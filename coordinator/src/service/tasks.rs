@@ -1,12 +1,13 @@
 //! The coordinator's side of a worker's session.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use cellfarm_campaign::GainsId;
 use cellfarm_proto::v1::tasks_server::Tasks;
 use cellfarm_proto::v1::worker_message::Kind;
 use cellfarm_proto::v1::{GainsChunk, GainsRequest, Hello, Orders, WorkerMessage};
-use cellfarm_proto::{PROTOCOL_VERSION, describe};
+use cellfarm_proto::{FEATURES_HEADER, PROTOCOL_VERSION, SAME_PROCESS, describe, farewell};
 use tokio::sync::{mpsc, oneshot};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
@@ -16,7 +17,20 @@ use super::{Replies, gains_chunks};
 use crate::farm::Farm;
 use crate::ledger::{Exit, LEASE, WorkerId};
 
-pub struct TasksService(pub Arc<Farm>);
+pub struct TasksService {
+    farm: Arc<Farm>,
+    most_workers: usize,
+    was_full: AtomicBool,
+}
+
+/// A worker's place among those that the coordinator has room for. It is held until the worker has hung up.
+struct Seat(Arc<Farm>);
+
+impl Drop for Seat {
+    fn drop(&mut self) {
+        self.0.attendance.send_modify(|attendance| attendance.connected -= 1);
+    }
+}
 
 #[tonic::async_trait]
 impl Tasks for TasksService {
@@ -25,6 +39,8 @@ impl Tasks for TasksService {
 
     async fn work(&self, request: Request<Streaming<WorkerMessage>>) -> Result<Response<Replies<Orders>>, Status> {
         let address = request.remote_addr().map(|address| address.to_string()).unwrap_or_default();
+        let features = request.metadata().get(FEATURES_HEADER).and_then(|features| features.to_str().ok());
+        let seat = self.seat(features == Some(SAME_PROCESS))?;
         let mut messages = request.into_inner();
         let first = tokio::time::timeout(LEASE, messages.message()).await;
         let Some(WorkerMessage { kind: Some(Kind::Hello(hello)) }) =
@@ -38,39 +54,69 @@ impl Tasks for TasksService {
         }
 
         let (bell, rings) = mpsc::channel(1);
-        let (open, closed) = oneshot::channel();
-        let id = self.0.join(&hello, address, bell, open).ok_or_else(|| Status::unavailable("it is stopping"))?;
-        let (refuse, refusal) = mpsc::channel(1);
-        let farm = self.0.clone();
+        let (bid_farewell, closed) = oneshot::channel();
+        let id =
+            self.farm.join(&hello, address, bell, bid_farewell).ok_or_else(|| Status::unavailable("it is stopping"))?;
+        let (last_word, last_words) = mpsc::channel(1);
+        let farm = self.farm.clone();
         tokio::spawn(async move {
+            let _seat = seat;
             let (exit, status) = tokio::select! {
                 ended = listen(&farm, id, &mut messages) => ended,
-                _ = closed => return,
+                closed = closed => {
+                    if closed.is_ok() && last_word.try_send(Err(farewell())).is_ok() {
+                        // The worker hangs up once it has heard.
+                        while let Ok(Some(_)) = messages.message().await {}
+                    }
+                    return;
+                }
             };
             farm.disconnect(id, exit, &describe(&status));
-            let _ = refuse.try_send(Err(status));
+            let _ = last_word.try_send(Err(status));
         });
-        let farm = self.0.clone();
+        let farm = self.farm.clone();
         let orders = ReceiverStream::new(rings).filter_map(move |()| farm.take_orders(id)).map(Ok);
-        Ok(Response::new(Box::pin(orders.chain(ReceiverStream::new(refusal)))))
+        Ok(Response::new(Box::pin(orders.chain(ReceiverStream::new(last_words)))))
     }
 
     async fn fetch_gains(&self, request: Request<GainsRequest>) -> Result<Response<Replies<GainsChunk>>, Status> {
         let id = request.into_inner().digest.try_into().ok().map(GainsId);
         let gains =
-            id.and_then(|id| self.0.gains(id)).ok_or_else(|| Status::not_found("no running campaign has them"))?;
+            id.and_then(|id| self.farm.gains(id)).ok_or_else(|| Status::not_found("no running campaign has them"))?;
         Ok(Response::new(Box::pin(tokio_stream::iter(gains_chunks(gains)).map(|data| Ok(GainsChunk { data })))))
     }
 }
 
 impl TasksService {
+    pub fn new(farm: Arc<Farm>, most_workers: usize) -> Self {
+        Self { farm, most_workers, was_full: AtomicBool::new(false) }
+    }
+
+    /// The coordinator's own worker always has room.
+    fn seat(&self, is_own: bool) -> Result<Seat, Status> {
+        let has_room = self.farm.attendance.send_if_modified(|attendance| {
+            let has_room = is_own || attendance.connected < self.most_workers;
+            attendance.connected += usize::from(has_room);
+            attendance.arrivals += u64::from(!is_own);
+            has_room
+        });
+        if has_room {
+            return Ok(Seat(self.farm.clone()));
+        }
+        let reason = format!("the coordinator's limit on open files leaves room for {} workers", self.most_workers);
+        if !self.was_full.swap(true, Ordering::Relaxed) {
+            tracing::warn!("{reason}, and the others wait; raise `ulimit -n`, or run fewer workers with more threads");
+        }
+        Err(Status::resource_exhausted(reason))
+    }
+
     fn objection(&self, hello: &Hello) -> Option<String> {
         let difference = if hello.protocol_version != PROTOCOL_VERSION {
             format!("protocol version is {}, and the coordinator's is {PROTOCOL_VERSION}", hello.protocol_version)
-        } else if hello.fingerprint != self.0.fingerprint {
+        } else if hello.fingerprint != self.farm.fingerprint {
             format!(
                 "numerical fingerprint is {:016x}, and the coordinator's is {:016x}",
-                hello.fingerprint, self.0.fingerprint
+                hello.fingerprint, self.farm.fingerprint
             )
         } else {
             return None;

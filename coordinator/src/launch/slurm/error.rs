@@ -26,7 +26,7 @@ pub enum Error {
         source: io::Error,
     },
     /// One of Slurm's commands is not on this machine.
-    #[error("cannot run {program}: {source}; --slurm needs Slurm's commands on the PATH, as on a login node")]
+    #[error("cannot run {program}: {source}; Slurm's commands must be on the PATH, as on a login node")]
     Start {
         /// The command.
         program: &'static str,
@@ -41,6 +41,9 @@ pub enum Error {
         /// What it printed.
         message: String,
     },
+    /// Slurm takes no more jobs for the moment, as its queue or the user's share of it is full.
+    #[error("Slurm takes no more jobs for now: {0}")]
+    Full(String),
     /// A job ended for a reason of its own.
     #[error("Slurm job {id} ended as {state}{}", describe_log(log, log_tail.as_deref()))]
     Job {
@@ -77,6 +80,14 @@ impl Error {
         matches!(self, Self::Argument(_) | Self::Path(_))
     }
 
+    /// Whether a job failed without leaving a log, as it does when its node cannot see the workers' access file.
+    pub fn lacks_log(&self) -> bool {
+        match self {
+            Self::GaveUp { last, .. } => last.lacks_log(),
+            _ => matches!(self, Self::Job { log_tail: None, .. }),
+        }
+    }
+
     pub(super) fn of_job(id: u64, state: String, log: PathBuf) -> Self {
         Self::Job { id, state, log_tail: tail(&log).ok(), log }
     }
@@ -97,8 +108,6 @@ fn describe_log(path: &Path, tail: Option<&str>) -> String {
     match tail {
         Some("") => format!(", and its log {path} is empty"),
         Some(tail) => format!(", and its log {path} ends:\n  {tail}"),
-        None => {
-            format!(", and left no log at {path}; if the nodes do not share that folder, name one with --worker-access")
-        }
+        None => format!(", and left no log at {path}; perhaps the nodes do not share that folder"),
     }
 }

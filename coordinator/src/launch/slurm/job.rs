@@ -28,23 +28,36 @@ pub struct State {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {
     Running,
-    /// Queued, held, suspended, or on its way in or out.
+    /// Queued, held by a person, suspended, or on its way in or out.
     Waiting,
+    /// Slurm could not start it, and holds it until somebody releases it.
+    Stuck,
     /// The worker failed, or could not be started.
     Failed,
     /// Ended by its time limit, another job or its node, through no fault of its own.
     Evicted,
     /// Cancelled, or the worker left in good order.
     Left,
+    /// A federation gave it to another cluster, whose own row says more if there is one.
+    Moved,
 }
 
 impl Job {
     /// Reads `ID` or `ID;CLUSTER` from the output of `sbatch --parsable`, to which sites may add lines.
+    ///
+    /// A site's wrapper may drop that option, and print `Submitted batch job ID [on cluster CLUSTER]`.
     pub fn parse(output: &str) -> Option<Self> {
-        output.lines().rev().map(str::trim).find_map(|line| {
+        let in_words = |line: &str| {
+            let words: Vec<_> = line.split_once("Submitted batch job ")?.1.split_whitespace().collect();
+            let cluster = if let [_, "on", "cluster", name, ..] = words[..] { Some(name.into()) } else { None };
+            Some(Self { cluster, id: words.first()?.trim_end_matches(['.', ',']).parse().ok()? })
+        };
+        let bare = |line: &str| {
             let (id, cluster) = line.split_once(';').map_or((line, None), |(id, cluster)| (id, Some(cluster.into())));
             Some(Self { cluster, id: id.parse().ok()? })
-        })
+        };
+        let lines = || output.lines().rev().map(str::trim);
+        lines().find_map(in_words).or_else(|| lines().find_map(bare))
     }
 }
 
@@ -55,10 +68,19 @@ impl State {
             "FAILED" | "OUT_OF_MEMORY" | "BOOT_FAIL" | "DEADLINE" => Phase::Failed,
             "TIMEOUT" | "PREEMPTED" | "NODE_FAIL" => Phase::Evicted,
             "COMPLETED" | "CANCELLED" => Phase::Left,
+            "REQUEUE_HOLD" | "SPECIAL_EXIT" | "RESV_DEL_HOLD" => Phase::Stuck,
+            "PENDING" if is_hold_after_failure(reason) => Phase::Stuck,
+            "REVOKED" => Phase::Moved,
             _ => Phase::Waiting,
         };
         Self { phase, text: if matches!(reason, "" | "None") { name.into() } else { format!("{name} ({reason})") } }
     }
+}
+
+/// Such as `launch failed requeued held` or `JobHoldMaxRequeue`, but not `JobHeldUser`.
+fn is_hold_after_failure(reason: &str) -> bool {
+    let reason = reason.to_lowercase();
+    reason.contains("requeue") && (reason.contains("held") || reason.contains("hold"))
 }
 
 /// Adds the rows that `squeue` printed for `cluster`, and skips all other lines.
@@ -81,6 +103,8 @@ mod tests {
     fn an_id_is_found_among_a_sites_own_lines() {
         assert_eq!(Job::parse("Billed to project 7\n42\n"), Some(Job { cluster: None, id: 42 }));
         assert_eq!(Job::parse("42;north\nThank you\n"), Some(Job { cluster: Some("north".into()), id: 42 }));
+        assert_eq!(Job::parse("Submitted batch job 42\n7\n"), Some(Job { cluster: None, id: 42 }));
+        assert_eq!(Job::parse("Submitted batch job 42 on cluster north\n"), Job::parse("42;north"));
         assert_eq!(Job::parse("try again\n"), None);
     }
 

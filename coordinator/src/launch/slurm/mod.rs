@@ -1,6 +1,4 @@
 //! Keeps workers running as Slurm jobs.
-//!
-//! Slurm is given workers, never tasks, so a job that ends costs no more than any other worker that leaves.
 
 mod commands;
 mod error;
@@ -9,7 +7,7 @@ mod roster;
 mod script;
 
 use std::path::{Path, PathBuf};
-use std::pin::{Pin, pin};
+use std::pin::pin;
 use std::time::{Duration, Instant};
 
 use tokio::time::timeout;
@@ -17,9 +15,10 @@ use tokio::time::timeout;
 pub use self::error::Error;
 use self::job::Job;
 use self::roster::Roster;
+use super::contact::{Contact, Notice};
 
-/// A job's worker leaves after so long without a task, which ends the jobs of a coordinator that was killed.
-const IDLE_EXIT: Duration = Duration::from_secs(60);
+/// How long an `sbatch` that is under way may take to answer, once no more workers are wanted.
+const LAST_ANSWER: Duration = Duration::from_secs(5);
 const LOG_FOLDER: &str = "slurm-logs";
 
 /// A number of identical jobs, each of which runs one worker.
@@ -47,17 +46,37 @@ impl Fleet {
 
     /// Submits jobs and replaces those that end, until `stop` completes. Call [`Self::cancel`] however it ends.
     pub async fn keep_running(&mut self, stop: impl Future<Output = ()>) -> Result<(), Error> {
+        self.keep_running_for(None, stop).await
+    }
+
+    /// Cancels the jobs that have not ended.
+    pub async fn cancel(self) -> Result<(), Error> {
+        let jobs: Vec<Job> = self.roster.abandoned().iter().chain(self.roster.jobs()).cloned().collect();
+        commands::cancel(&jobs).await
+    }
+
+    /// With a `contact`, it also tells the user if jobs run and no worker comes of them.
+    pub(super) async fn keep_running_for(
+        &mut self,
+        mut contact: Option<&Contact>,
+        stop: impl Future<Output = ()>,
+    ) -> Result<(), Error> {
         let mut stop = pin!(stop);
         loop {
             while self.roster.has_vacancy(Instant::now()) {
-                if has_completed(stop.as_mut()).await {
+                if timeout(Duration::ZERO, &mut stop).await.is_ok() {
                     return Ok(());
                 }
-                // `stop` must not cut this short: a job whose id is not read cannot be cancelled.
-                match commands::submit(&self.script, &self.sbatch_args).await {
-                    Ok(job) => self.roster.submitted(job, Instant::now()),
-                    Err(error @ Error::Start { .. }) => return Err(error),
-                    Err(error) => self.roster.failed(error, Instant::now()),
+                let mut submitting = pin!(self.submit());
+                tokio::select! {
+                    submitted = &mut submitting => submitted?,
+                    () = &mut stop => {
+                        // A job whose id is not read cannot be cancelled.
+                        if timeout(LAST_ANSWER, submitting).await.is_err() {
+                            tracing::warn!("sbatch gave no answer; if it queued a job, that ends once it has run idle");
+                        }
+                        return Ok(());
+                    }
                 }
             }
             self.roster.verdict()?;
@@ -65,13 +84,20 @@ impl Fleet {
                 () = &mut stop => return Ok(()),
                 looked = self.look_at_queue() => looked?,
             }
+            let is_overdue = |_: &mut _| self.roster.expects_worker(Instant::now());
+            if let Some(contact) = contact.take_if(is_overdue).filter(|contact| contact.attendance().arrivals == 0) {
+                contact.notify(Notice::NoWorkerArrives { address: contact.advertised.clone() });
+            }
         }
     }
 
-    /// Cancels the jobs that have not ended.
-    pub async fn cancel(self) -> Result<(), Error> {
-        let jobs: Vec<Job> = self.roster.jobs().cloned().collect();
-        commands::cancel(&jobs).await
+    async fn submit(&mut self) -> Result<(), Error> {
+        match commands::submit(&self.script, &self.sbatch_args).await {
+            Ok(job) => self.roster.submitted(job, Instant::now()),
+            Err(error @ Error::Start { .. }) => return Err(error),
+            Err(error) => self.roster.failed(error, Instant::now()),
+        }
+        Ok(())
     }
 
     async fn look_at_queue(&mut self) -> Result<(), Error> {
@@ -86,10 +112,10 @@ impl Fleet {
             let log = self.logs.join(format!("{}.log", job.id));
             self.roster.failed(Error::of_job(job.id, state, log), Instant::now());
         }
+        // If this fails, it is tried again after the next look, and at the end.
+        if commands::cancel(self.roster.abandoned()).await.is_ok() {
+            self.roster.cancelled();
+        }
         Ok(())
     }
-}
-
-async fn has_completed(future: Pin<&mut impl Future<Output = ()>>) -> bool {
-    timeout(Duration::ZERO, future).await.is_ok()
 }

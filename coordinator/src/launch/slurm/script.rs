@@ -1,10 +1,14 @@
 //! The batch script of a worker.
 
 use std::path::Path;
+use std::time::Duration;
 
 use cellfarm_campaign::shell_quote;
 
-use super::{Error, IDLE_EXIT};
+use super::error::Error;
+
+/// A job's worker leaves after so long without a task, which ends the jobs of a coordinator that was killed.
+pub const IDLE_EXIT: Duration = Duration::from_secs(60);
 
 /// The defaults are `#SBATCH` lines, which give way to the user's arguments and `SBATCH_` variables.
 ///

@@ -9,9 +9,10 @@ const SERIES: usize = 3;
 const DROPS: u64 = 12;
 const FIRST_STAGE: u64 = 3;
 
-/// A campaign: each point is a list of series, and needs `drops`, in stages if `staged`.
+/// A campaign: each point is a list of series, and needs the drops from `first_drop` to `drops`, in stages if `staged`.
 struct Plan {
     points: Vec<Vec<usize>>,
+    first_drop: u64,
     drops: u64,
     staged: bool,
     /// Its admission in the ledger, until it has ended.
@@ -45,13 +46,9 @@ impl World {
             let schemes = rng.random_range(1..=2);
             let firsts: Vec<_> = (0..rng.random_range(1..=2)).map(|_| rng.random_range(0..SERIES)).collect();
             let points = firsts.iter().map(|first| (0..schemes).map(|at| (first + at) % SERIES).collect()).collect();
-            Plan {
-                points,
-                drops: rng.random_range(1..=DROPS),
-                staged: rng.random_bool(0.3),
-                running: None,
-                complete: false,
-            }
+            let (drops, staged) = (rng.random_range(1..=DROPS), rng.random_bool(0.3));
+            let first_drop = if !staged && rng.random_bool(0.3) { rng.random_range(0..drops) } else { 0 };
+            Plan { points, first_drop, drops, staged, running: None, complete: false }
         };
         let mut world = Self {
             plans: (0..rng.random_range(1..=2)).map(|_| plan(&mut rng)).collect(),
@@ -90,20 +87,20 @@ impl World {
             let id = *plan.running.insert(CampaignId(self.last_id));
             self.ledger.add_campaign(id);
             for (index, series) in plan.points.iter().enumerate() {
+                let needs = Means { features: FeatureSet(series[0] as u64), memory_bytes: 0 };
                 let series = series.iter().map(|series| (SeriesId(*series), 0.004)).collect();
-                let drops = if plan.staged { FIRST_STAGE.min(plan.drops) } else { plan.drops };
-                self.ledger.add_point(
-                    id,
-                    Demand { index, series, drops, staged: plan.staged, memory_bytes: 0, max_task_drops: 4 },
-                );
+                let drops = plan.first_drop..if plan.staged { FIRST_STAGE.min(plan.drops) } else { plan.drops };
+                self.ledger
+                    .add_point(id, Demand { index, series, drops, staged: plan.staged, needs, max_task_drops: 4 });
             }
-            self.ledger.seal(id);
+            self.ledger.all_points_added(id);
         }
     }
 
-    fn join(&mut self) {
+    fn join(&mut self, features: FeatureSet) {
+        let means = Means { features, memory_bytes: 0 };
         self.last_id += 1;
-        self.ledger.join(WorkerId(self.last_id), ProcessId(self.rng.random_range(0..8)), 0, self.now);
+        self.ledger.join(WorkerId(self.last_id), ProcessId(self.rng.random_range(0..8)), means, self.now);
         self.ledger.offer(WorkerId(self.last_id), self.rng.random_range(1..=2));
         self.workers.push(WorkerId(self.last_id));
     }
@@ -119,8 +116,9 @@ impl World {
                 self.store[series.0][drop as usize] += 1;
                 self.unflushed.push((series.0, drop));
                 let mut points = self.ledger.campaigns.values().flat_map(|campaign| &campaign.points);
-                let wants =
-                    |point: &Point| drop < point.demand.drops && point.demand.series.iter().any(|(id, _)| id == series);
+                let wants = |point: &Point| {
+                    point.demand.drops.contains(&drop) && point.demand.series.iter().any(|(id, _)| id == series)
+                };
                 self.wanted += u64::from(points.any(wants));
             }
         }
@@ -140,7 +138,10 @@ impl World {
     fn random_event(&mut self) {
         let worker = self.workers.get(self.rng.random_range(0..self.workers.len().max(1))).copied();
         match (self.rng.random_range(0..20), worker) {
-            (0..3, _) | (_, None) => self.join(),
+            (0..3, _) | (_, None) => {
+                let features = FeatureSet(self.rng.random_range(0..4));
+                self.join(features);
+            }
             (3..6, Some(worker)) => {
                 self.ledger.leave(worker, if self.rng.random_bool(0.8) { Exit::Vanished } else { Exit::Orderly });
                 self.workers.retain(|other| *other != worker);
@@ -175,7 +176,7 @@ impl World {
                     self.counted += progress.computed;
                     let plan = self.plans.iter_mut().find(|plan| plan.running == Some(id)).unwrap();
                     (plan.running, plan.complete) = (None, ending == Ending::Complete);
-                    let total = plan.drops * plan.points.concat().len() as u64;
+                    let total = (plan.drops - plan.first_drop) * plan.points.concat().len() as u64;
                     assert!(!plan.complete || (progress.done, progress.total) == (total, total));
                 }
                 Action::Revoke(..) | Action::SetAside(_) => {}
@@ -193,7 +194,7 @@ fn run(seed: u64) {
         world.act();
     }
     // Once the faults stop, every campaign must finish.
-    world.join();
+    world.join(FeatureSet::ALL);
     for step in 0.. {
         if world.plans.iter().all(|plan| plan.complete) {
             break;
@@ -206,7 +207,9 @@ fn run(seed: u64) {
     }
     assert!(world.store.as_flattened().iter().all(|times| *times <= 1), "a drop was stored twice");
     for plan in &world.plans {
-        let is_whole = |series: &usize| world.store[*series][..plan.drops as usize].iter().all(|times| *times == 1);
+        let is_whole = |series: &usize| {
+            world.store[*series][plan.first_drop as usize..plan.drops as usize].iter().all(|times| *times == 1)
+        };
         assert!(plan.points.concat().iter().all(is_whole), "a drop is missing");
     }
     assert_eq!(world.counted, world.wanted, "the count of computed drops is off");

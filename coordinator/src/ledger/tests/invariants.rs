@@ -18,6 +18,8 @@ impl Ledger {
             assert!(self.campaigns.contains_key(&task.work.campaign));
             assert_eq!(task.holders.is_empty(), task.set_aside || self.orphans.contains(id), "a task is lost");
             assert!(task.holders.iter().all(|holder| self.workers[holder].held.contains(id)));
+            let needs = self.campaigns[&task.work.campaign].points[task.work.index].demand.needs;
+            assert!(task.holders.iter().all(|holder| needs.fit(self.workers[holder].means)), "a worker is unfit");
         }
         for (id, worker) in &self.workers {
             assert!(worker.held.iter().all(|task| self.tasks[task].holders.contains(id)));
@@ -28,11 +30,11 @@ impl Ledger {
             let (mut missing, mut total) = (0, 0);
             for (at, Point { demand, missing: noted }) in campaign.points.iter().enumerate() {
                 let series = || demand.series.iter().map(|(id, _)| &self.series[id.0]);
-                assert_eq!(*noted, series().map(|series| series.stored.lacking(0..demand.drops)).sum::<u64>());
-                let unclaimed = series().any(|series| series.claimed.first_gap(0..demand.drops).is_some());
-                assert!(!unclaimed || campaign.open.contains(&(demand.memory_class(), at)), "drops are forgotten");
+                assert_eq!(*noted, series().map(|series| series.stored.lacking(demand.drops.clone())).sum::<u64>());
+                let unclaimed = series().any(|series| series.claimed.first_gap(demand.drops.clone()).is_some());
+                assert!(!unclaimed || campaign.open.contains(demand.needs, at), "drops are forgotten");
                 missing += noted;
-                total += demand.drops * demand.series.len() as u64;
+                total += (demand.drops.end - demand.drops.start) * demand.series.len() as u64;
             }
             assert_eq!((campaign.progress.done, campaign.progress.total), (total - missing, total));
             let live = self.tasks.values().filter(|task| task.work.campaign == *id && !task.set_aside);

@@ -17,15 +17,23 @@ impl Bench {
     }
 
     fn campaign(&mut self, id: u64, drops: u64, cost_s: f64, memory_bytes: u64) {
+        self.campaign_that_needs(id, drops, cost_s, Means { memory_bytes, ..Means::default() });
+    }
+
+    fn campaign_that_needs(&mut self, id: u64, drops: u64, cost_s: f64, needs: Means) {
         let series = vec![(self.ledger.add_series(Ranges::default()), cost_s)];
-        let demand = Demand { index: 0, series, drops, staged: false, memory_bytes, max_task_drops: 1 << 20 };
+        let demand = Demand { index: 0, series, drops: 0..drops, staged: false, needs, max_task_drops: 1 << 20 };
         self.ledger.add_campaign(CampaignId(id));
         self.ledger.add_point(CampaignId(id), demand);
-        self.ledger.seal(CampaignId(id));
+        self.ledger.all_points_added(CampaignId(id));
     }
 
     fn worker(&mut self, id: u64, memory_bytes: u64) -> WorkerId {
-        self.ledger.join(WorkerId(id), ProcessId(id), memory_bytes, self.now);
+        self.worker_that_has(id, Means { memory_bytes, ..Means::default() })
+    }
+
+    fn worker_that_has(&mut self, id: u64, means: Means) -> WorkerId {
+        self.ledger.join(WorkerId(id), ProcessId(id), means, self.now);
         self.ledger.offer(WorkerId(id), 1);
         WorkerId(id)
     }
@@ -178,4 +186,29 @@ fn a_large_point_goes_to_a_large_worker_or_ends_the_campaign() {
     bench.wait(12, &[small]);
     let ending = Ending::TooLarge { index: 0, needed_bytes: 4 << 30, largest_bytes: 1 << 30 };
     assert!(matches!(bench.actions()[..], [Action::Ended(_, found, _)] if found == ending));
+}
+
+#[test]
+fn a_worker_without_a_feature_gets_no_new_task_nor_copy_nor_orphan_that_needs_it() {
+    let with = |bits| Means { features: FeatureSet(bits), memory_bytes: 0 };
+    let mut bench = Bench::new();
+    bench.campaign_that_needs(1, 1, 0.1, with(0b11));
+    let lacking = |bench: &Bench| bench.ledger.lacking_features(CampaignId(1), bench.now);
+    bench.wait(5, &[]);
+    assert!(lacking(&bench).is_empty(), "nobody is there to lack anything");
+
+    let (oldest, older) = (bench.worker(1, 0), bench.worker_that_has(2, with(0b01)));
+    bench.wait(60, &[oldest, older]);
+    assert_eq!((bench.actions(), lacking(&bench)), (vec![], FeatureSet(0b10)));
+
+    let able = bench.worker_that_has(3, with(0b111));
+    assert_eq!(bench.assigned()[0].0, able);
+    bench.wait(5, &[oldest, older, able]);
+    assert_eq!((bench.actions(), lacking(&bench)), (vec![], FeatureSet(0)));
+
+    bench.ledger.leave(able, Exit::Vanished);
+    bench.wait(5, &[oldest, older]);
+    assert_eq!((bench.actions(), lacking(&bench)), (vec![], FeatureSet(0b10)));
+    bench.campaign(2, 1, 0.1, 0);
+    assert_eq!(bench.assigned()[0].2.campaign, CampaignId(2));
 }

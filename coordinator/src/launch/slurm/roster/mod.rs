@@ -6,20 +6,23 @@ mod tests;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::Error;
+use super::error::Error;
 use super::job::{Job, Phase, Queue};
+use super::script::IDLE_EXIT;
 
 /// After so many failures in a row nothing is submitted, until a job that is left does well.
 const MAX_FAILURES: u32 = 3;
 /// The wait after a failure, times the number in a row.
 const BACKOFF: Duration = Duration::from_secs(2);
 /// A job that runs so long has a worker that reached the coordinator, or that would have left by now.
-const PROOF: Duration = super::IDLE_EXIT.saturating_mul(2);
+const PROOF: Duration = IDLE_EXIT.saturating_mul(2);
 /// The queue is read often after a change and rarely otherwise, as all users of a cluster share its controller.
 const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// How long no job may run before the user is told why.
 const QUIET_WAIT: Duration = Duration::from_secs(30);
+/// A job that has run so long should have a worker here.
+const ARRIVAL: Duration = Duration::from_secs(10);
 /// How long `squeue` may keep failing. The workers go on meanwhile.
 const LONGEST_OUTAGE: Duration = Duration::from_secs(30 * 60);
 
@@ -28,7 +31,12 @@ pub struct Roster {
     size: usize,
     /// When each was first seen to run.
     jobs: BTreeMap<Job, Option<Instant>>,
+    /// Jobs that are struck off, but stay in the queue until they are cancelled.
+    abandoned: Vec<Job>,
     streak: Option<Streak>,
+    /// Slurm has said that it is full, and the queue has not been looked at since.
+    is_full: bool,
+    told_of_full: bool,
     last_change: Instant,
     told_of_wait: bool,
     unreadable_since: Option<Instant>,
@@ -46,7 +54,10 @@ impl Roster {
         Self {
             size,
             jobs: BTreeMap::new(),
+            abandoned: Vec::new(),
             streak: None,
+            is_full: false,
+            told_of_full: false,
             last_change: now,
             told_of_wait: false,
             unreadable_since: None,
@@ -57,11 +68,26 @@ impl Roster {
         self.jobs.keys()
     }
 
+    /// The jobs to cancel, though the run goes on. Call [`Self::cancelled`] once they are.
+    pub fn abandoned(&self) -> &[Job] {
+        &self.abandoned
+    }
+
+    pub fn cancelled(&mut self) {
+        self.abandoned.clear();
+    }
+
+    /// Whether a job has run for long enough to have reached the coordinator.
+    pub fn expects_worker(&self, now: Instant) -> bool {
+        self.jobs.values().flatten().any(|started| now - *started >= ARRIVAL)
+    }
+
     /// Whether to submit a job now.
     pub fn has_vacancy(&self, now: Instant) -> bool {
         let may_retry =
             |streak: &Streak| streak.failures < MAX_FAILURES && now >= streak.last_at + BACKOFF * streak.failures;
-        self.jobs.len() < self.size && self.unreadable_since.is_none() && self.streak.as_ref().is_none_or(may_retry)
+        let takes_jobs = !self.is_full && self.unreadable_since.is_none();
+        self.jobs.len() < self.size && takes_jobs && self.streak.as_ref().is_none_or(may_retry)
     }
 
     /// How long to wait before the next look at the queue.
@@ -75,8 +101,15 @@ impl Roster {
         self.last_change = now;
     }
 
-    /// Counts a refused submission, or a failed job.
+    /// Counts a refused submission, or a failed job. A full queue does not count, and only makes the next one wait.
     pub fn failed(&mut self, error: Error, now: Instant) {
+        if let Error::Full(_) = error {
+            self.is_full = true;
+            if !std::mem::replace(&mut self.told_of_full, true) {
+                tracing::warn!("waiting with {} of {} jobs, as {error}", self.jobs.len(), self.size);
+            }
+            return;
+        }
         let failures = self.streak.as_ref().map_or(1, |streak| streak.failures + 1);
         if failures == 1 {
             error.to_string().lines().for_each(|line| tracing::warn!("{line}"));
@@ -89,11 +122,14 @@ impl Roster {
 
     /// Strikes off the jobs that have ended, and returns those that count as failed, with their states.
     pub fn observe(&mut self, queue: &Queue, now: Instant) -> Vec<(Job, String)> {
-        self.unreadable_since = None;
+        (self.unreadable_since, self.is_full) = (None, false);
         let mut failed = Vec::new();
         for (job, started) in std::mem::take(&mut self.jobs) {
             // Slurm forgets a job some minutes after its end.
             let (phase, text) = queue.get(&job).map_or((Phase::Left, "unknown"), |state| (state.phase, &state.text));
+            if matches!(phase, Phase::Stuck | Phase::Moved) {
+                self.abandoned.push(job.clone());
+            }
             match phase {
                 Phase::Waiting => _ = self.jobs.insert(job, started),
                 Phase::Running => {
@@ -101,10 +137,10 @@ impl Roster {
                     self.streak.take_if(|streak| started > streak.last_at && now - started >= PROOF);
                     self.jobs.insert(job, Some(started));
                 }
-                Phase::Failed => failed.push((job, text.into())),
+                Phase::Failed | Phase::Stuck => failed.push((job, text.into())),
                 // Jobs that end before they are seen to run would otherwise be replaced for ever.
-                Phase::Left if started.is_none() => failed.push((job, text.into())),
-                Phase::Left | Phase::Evicted => {
+                Phase::Left | Phase::Moved if started.is_none() => failed.push((job, text.into())),
+                Phase::Left | Phase::Moved | Phase::Evicted => {
                     tracing::info!(job = job.id, state = text, "a Slurm job has ended");
                     self.streak = None;
                     self.last_change = now;

@@ -81,6 +81,36 @@ fn a_requeued_or_suspended_job_is_kept_and_a_forgotten_one_replaced() {
 }
 
 #[test]
+fn a_job_that_slurm_holds_after_a_failure_is_cancelled_and_counted() {
+    let held = ["launch failed requeued held", "job requeued in held state", "JobHoldMaxRequeue"];
+    for (name, reason) in held.map(|reason| ("PENDING", reason)).into_iter().chain([("REQUEUE_HOLD", "None")]) {
+        let mut cluster = Cluster::new(1);
+        for id in 1..=3 {
+            cluster.queue.insert(job(id), State::new(name, reason));
+            cluster.look();
+            cluster.pass(10);
+        }
+        assert_eq!(cluster.roster.abandoned(), [1, 2, 3].map(job), "{reason}");
+        assert!(cluster.roster.verdict().is_err());
+    }
+    assert_eq!(State::new("PENDING", "JobHeldUser").phase, Phase::Waiting);
+}
+
+#[test]
+fn a_full_queue_is_waited_for_however_long() {
+    let mut now = Instant::now();
+    let mut roster = Roster::new(1, now);
+    for _ in 0..100 {
+        assert!(roster.has_vacancy(now));
+        roster.failed(Error::Full("QOSMaxSubmitJobPerUserLimit".into()), now);
+        assert!(!roster.has_vacancy(now) && roster.verdict().is_ok());
+        now += roster.pause(now);
+        roster.observe(&Queue::new(), now);
+    }
+    assert_eq!(roster.pause(now), LONGEST_PAUSE);
+}
+
+#[test]
 fn three_failures_in_a_row_end_it() {
     for history in [&["RUNNING", "FAILED"][..], &["OUT_OF_MEMORY"], &["CANCELLED"], &["COMPLETED"]] {
         let mut cluster = Cluster::new(1);
