@@ -2,6 +2,7 @@
 
 pub(crate) mod choices;
 mod consumption;
+pub mod fields;
 mod gains;
 mod positions;
 mod validate;
@@ -13,8 +14,14 @@ pub use consumption::FixedPower;
 pub use gains::{Gains, GainsError};
 pub use positions::{Positions, PositionsError};
 use serde::{Deserialize, Serialize};
-pub use validate::{MAX_ANTENNAS, MAX_APS, MAX_USERS, ScenarioError};
+pub use validate::ScenarioError;
 
+/// The most access points in a scenario.
+pub const MAX_APS: usize = 16_384;
+/// The most users in a scenario.
+pub const MAX_USERS: usize = 2_048;
+/// The most antennas of one access point.
+pub const MAX_ANTENNAS: usize = 4_096;
 /// The finest quantizer, in bits for each real sample.
 pub const MAX_BITS: u8 = 16;
 
@@ -263,10 +270,14 @@ impl Scenario {
         1.381e-23 * 290.0 * self.bandwidth_hz * libm::exp10(self.noise_figure_db / 10.0)
     }
 
-    /// The formula in use: [`Distortion::Published`] is defined only for `mr` with uncorrelated fading.
+    /// Whether [`Distortion::Published`] is defined: only for `mr` with uncorrelated fading.
+    pub fn has_published_distortion(&self) -> bool {
+        self.receiver == Combining::Mr && self.fading == Fading::Uncorrelated
+    }
+
+    /// The formula in use: the exact variance wherever the published one is not defined.
     pub fn distortion_in_use(&self) -> Distortion {
-        let is_defined = self.receiver == Combining::Mr && self.fading == Fading::Uncorrelated;
-        if is_defined { self.distortion } else { Distortion::ExactVariance }
+        if self.has_published_distortion() { self.distortion } else { Distortion::ExactVariance }
     }
 
     /// Whether its drops have places. Given gains have them only together with both kinds of positions.

@@ -1,15 +1,7 @@
 //! Which scenarios can be solved.
 
-use std::ops::RangeInclusive;
-
-use super::{Bits, Fading, Floors, MAX_BITS, PerUser, Pilots, Scenario};
-
-/// The most access points in a scenario.
-pub const MAX_APS: usize = 16_384;
-/// The most users in a scenario.
-pub const MAX_USERS: usize = 2_048;
-/// The most antennas of one access point.
-pub const MAX_ANTENNAS: usize = 4_096;
+use super::fields::FIELDS;
+use super::{Fading, Pilots, Scenario};
 
 /// A value that no network can have.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,54 +20,13 @@ fn refuse(key: &'static str, problem: String) -> Checked {
     Err(ScenarioError { key, problem })
 }
 
-fn count(key: &'static str, value: usize, range: RangeInclusive<usize>) -> Checked {
-    if range.contains(&value) {
-        return Ok(());
-    }
-    refuse(key, format!("is {value}; use a whole number from {} to {}", range.start(), range.end()))
-}
-
-fn number(key: &'static str, value: f64, range: RangeInclusive<f64>) -> Checked {
-    if range.contains(&value) {
-        return Ok(());
-    }
-    let show = |x: f64| if x == 0.0 || (1e-3..1e6).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") };
-    refuse(key, format!("is {}; use a number from {} to {}", show(value), show(*range.start()), show(*range.end())))
-}
-
 impl Scenario {
-    /// Checks every field. The ranges are far wider than any real network, and keep the arithmetic from overflowing.
+    /// Checks each field against its limits in [`FIELDS`], and then the fields against each other.
     pub fn validate(&self) -> Result<(), ScenarioError> {
-        count("aps", self.aps, 1..=MAX_APS)?;
-        count("antennas", self.antennas, 1..=MAX_ANTENNAS)?;
-        count("users", self.users, 1..=MAX_USERS)?;
-        if let Bits::Fixed(bits) = self.bits {
-            count("bits", bits.into(), 1..=MAX_BITS.into())?;
+        for field in FIELDS {
+            field.problem(self).map_or(Ok(()), |problem| refuse(field.name, problem))?;
         }
-        count("coherence_samples", self.coherence_samples, 2..=1_000_000_000)?;
         self.validate_pilots()?;
-        if let Floors::Fixed(floors) = &self.min_se {
-            self.per_user("min_se", floors, 0.0..=100.0)?;
-        }
-        self.per_user("max_power_w", &self.max_power_w, 1e-12..=1e6)?;
-        number("pilot_power_w", self.pilot_power_w, 1e-12..=1e6)?;
-        number("amplifier_efficiency", self.amplifier_efficiency, 1e-6..=1.0)?;
-        number("ap_power_w", self.ap_power_w, 0.0..=1e9)?;
-        number("user_power_w", self.user_power_w, 0.0..=1e9)?;
-        number("antenna_power_w", self.antenna_power_w, 0.0..=1e9)?;
-        number("backhaul_power_w", self.backhaul_power_w, 0.0..=1e9)?;
-        number("backhaul_mbps", self.backhaul_mbps, 1e-6..=1e12)?;
-        number("coherence_s", self.coherence_s, 1e-12..=1e6)?;
-        number("bandwidth_hz", self.bandwidth_hz, 1.0..=1e13)?;
-        number("noise_figure_db", self.noise_figure_db, 0.0..=100.0)?;
-        number("side_m", self.side_m, 1e-3..=1e7)?;
-        number("shadowing_db", self.shadowing_db, 0.0..=40.0)?;
-        count("fading_samples", self.fading_samples, 1..=10_000_000)?;
-        number("azimuth_spread_deg", self.azimuth_spread_deg, 0.0..=3600.0)?;
-        number("elevation_spread_deg", self.elevation_spread_deg, 0.0..=3600.0)?;
-        count("cluster_size", self.cluster_size, 1..=MAX_APS)?;
-        number("cluster_share", self.cluster_share, 1e-6..=1.0)?;
-        number("sleep_power_w", self.sleep_power_w, 0.0..=1e9)?;
         if self.carried_bits().any(|bits| self.fixed_power(bits).total_w() < 1e-12) {
             let problem =
                 "is 0, as is every other fixed consumption, so the efficiency has no maximum; make one positive";
@@ -137,9 +88,10 @@ impl Scenario {
             );
             return refuse("pilot_length", problem);
         }
-        count("pilot_length", length, 1..=block - 1)?;
+        if length == 0 {
+            return refuse("pilot_length", format!("is 0; use a whole number from 1 to {}", block - 1));
+        }
         let Pilots::Listed(pilots) = &self.pilots else { return Ok(()) };
-        self.one_each("pilots", pilots.len())?;
         match pilots.iter().find(|pilot| **pilot >= length) {
             Some(pilot) => {
                 refuse("pilots", format!("names pilot {pilot}; use 0 to {}, or raise `pilot_length`", length - 1))
@@ -158,22 +110,5 @@ impl Scenario {
             return refuse("users", format!("is {asked}, but the gains have only {held} users; use at most that many"));
         }
         Ok(())
-    }
-
-    fn one_each(&self, key: &'static str, listed: usize) -> Checked {
-        if listed == self.users {
-            return Ok(());
-        }
-        refuse(key, format!("lists {listed} values for {} users; give one for each user", self.users))
-    }
-
-    fn per_user(&self, key: &'static str, values: &PerUser, range: RangeInclusive<f64>) -> Checked {
-        match values {
-            PerUser::All(value) => number(key, *value, range),
-            PerUser::Each(values) => {
-                self.one_each(key, values.len())?;
-                values.iter().try_for_each(|value| number(key, *value, range.clone()))
-            }
-        }
     }
 }
