@@ -10,29 +10,42 @@
 //! ```
 #![warn(missing_docs)]
 
+mod build;
 mod campaign;
 pub mod compute;
 mod definition;
 mod error;
+mod features;
 mod gains;
+mod given;
+mod inputs;
 mod keys;
+mod layers;
+mod limits;
 mod load;
+mod name;
 mod parse;
+mod pending;
 mod point;
-mod render;
+mod replay;
 pub mod results;
-mod rules;
 mod series;
 mod suggest;
 mod text;
 mod value;
+mod words;
 
-pub use campaign::Campaign;
-pub use definition::{Definition, MAX_DROPS, MAX_FILE_BYTES, MAX_GAINS, MAX_POINTS, is_safe_name};
+pub use campaign::{Campaign, shell_quote};
+pub use definition::Definition;
 pub use error::{CampaignError, Note};
+pub use features::Features;
 pub use gains::{GainsId, decode_gains, encode_gains};
+pub use given::Given;
+pub use inputs::{Inputs, OpenInputs};
+pub use keys::{Key, nearest_key};
+pub use limits::{MAX_CHUNK_GAINS, MAX_DROPS, MAX_FILE_BYTES, MAX_GAINS, MAX_POINTS, MAX_POSITIONS, MAX_STACK_GAINS};
+pub use name::is_safe_name;
 pub use point::Point;
-pub use render::shell_quote;
 pub use series::SeriesKey;
-pub use suggest::{nearest, nearest_key};
+pub use suggest::nearest;
 pub use value::{Value, format_number};

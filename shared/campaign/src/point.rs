@@ -1,12 +1,17 @@
-//! One point of a sweep: from the keys that are set there to a scenario.
+//! One point of a sweep, and what a worker needs in order to compute it.
 
+use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
-use cellfarm_radio::{Gains, Scenario, Scheme};
+use cellfarm_radio::fields::{FIELDS, Field};
+use cellfarm_radio::{Scenario, Scheme};
 
-use crate::definition::Settings;
-use crate::error::excerpt;
-use crate::{Definition, GainsId, SeriesKey, Value, keys};
+use crate::features::{Features, Need};
+use crate::gains::GainsId;
+use crate::inputs::{Inputs, PositionIds, Stack};
+use crate::pending::Pending;
+use crate::value::{Value, finite, format_number};
 
 /// One combination of a variant and the swept values.
 #[derive(Clone, Debug)]
@@ -19,144 +24,80 @@ pub struct Point {
     /// The value of each swept key.
     pub values: Vec<Value>,
     /// The network, which is valid.
+    ///
+    /// With a stack of networks, its `gains` are zeros that only give the shape. [`crate::Campaign::scenario_at`] has
+    /// those of a drop.
     pub scenario: Scenario,
-    /// Names `scenario.gains`.
+    /// Names `scenario.gains`, or the whole stack.
     pub gains_id: Option<GainsId>,
+    pub(crate) stack: Option<Arc<Stack>>,
+    pub(crate) positions: PositionIds,
     pub(crate) seed: u64,
     pub(crate) link_level_samples: Option<u64>,
+    /// The fingerprints that its campaign has recorded.
+    pub(crate) recorded: Arc<Features>,
 }
 
 impl Point {
-    /// The key of the results of `scheme` here. Several points of a campaign may share one.
-    pub fn series_key(&self, scheme: Scheme) -> SeriesKey {
-        SeriesKey::new(self, scheme)
-    }
-}
-
-/// A key whose value cannot be used.
-pub(crate) struct Refusal {
-    pub key: String,
-    /// Worded to follow the key.
-    pub problem: String,
-}
-
-impl Refusal {
-    pub fn new(key: &str, problem: String) -> Self {
-        Self { key: key.into(), problem }
+    /// How many networks its gains hold, if they are a stack. Drop i is network i.
+    pub fn networks(&self) -> Option<u64> {
+        self.stack.as_ref().map(|stack| stack.networks as u64)
     }
 
-    pub fn of_value(key: &str, value: &Value, advice: &str) -> Self {
-        Self::new(key, format!("is {}; {advice}", excerpt(&value.to_toml())))
-    }
-}
-
-/// The keys that are set at one point.
-pub(crate) struct Layers<'a> {
-    definition: &'a Definition,
-    pub index: usize,
-    pub variant: Option<usize>,
-    /// For each swept key, which of its values.
-    pub steps: Vec<usize>,
-}
-
-impl<'a> Layers<'a> {
-    pub fn new(definition: &'a Definition, index: usize) -> Self {
-        let mut rest = index;
-        let mut steps = vec![0; definition.sweep.len()];
-        for (step, (_, values)) in steps.iter_mut().zip(&definition.sweep).rev() {
-            (*step, rest) = (rest % values.len(), rest / values.len());
+    /// Names the gains and positions of these drops.
+    pub fn inputs(&self, drops: Range<u64>) -> Inputs {
+        match &self.stack {
+            Some(stack) => Inputs::of_stack(stack, drops, self.positions),
+            None => Inputs { gains: self.gains_id, window: None, positions: self.positions },
         }
-        Self { definition, index, variant: (!definition.variants.is_empty()).then_some(rest), steps }
     }
 
-    pub fn swept(&self) -> impl DoubleEndedIterator<Item = (&'a str, &'a Value)> {
-        self.definition.sweep.iter().zip(&self.steps).map(|((key, values), step)| (key.as_str(), &values[*step]))
+    /// This many consecutive drops need at most two chunks of its stack. Without a stack there is no limit.
+    pub fn most_drops_in_a_task(&self) -> u64 {
+        self.stack.as_ref().map_or(u64::MAX, |stack| stack.networks_in_a_chunk() as u64)
     }
 
-    pub fn variant_name(&self) -> Option<&'a str> {
-        self.variant.map(|variant| self.definition.variants[variant].0.as_str())
+    /// What a worker must have in order to compute `scheme` here. It is empty for all that the first release computes.
+    pub fn features(&self, scheme: Scheme) -> Features {
+        Features::of(self.needs(scheme), &self.recorded)
     }
 
-    /// Later ones override earlier ones.
-    fn settings(&self) -> impl DoubleEndedIterator<Item = (&'a str, &'a Value)> {
-        let variant = self.variant.map_or(&[][..], |variant| &self.definition.variants[variant].1);
-        self.definition.scenario.iter().chain(variant).map(|(key, value)| (key.as_str(), value)).chain(self.swept())
+    /// The scenario as a task for these schemes carries it. If they need no feature, a worker of any release reads it.
+    pub fn scenario_json(&self, schemes: &[Scheme]) -> String {
+        serde_json::to_string(&self.plain_scenario(schemes)).expect("a scenario has no map and no fallible field")
     }
 
-    pub fn get(&self, key: &str) -> Option<&'a Value> {
-        self.settings().rev().find(|(name, _)| *name == key).map(|(_, value)| value)
-    }
-
-    /// The `gains*` keys in a fixed order, if there is a gains file.
-    pub fn gains_settings(&self) -> Option<Settings> {
-        self.get("gains")?;
-        Some(keys::GAINS.iter().filter_map(|key| Some((key.to_string(), self.get(key)?.clone()))).collect())
-    }
-
-    /// Such as `variant = wide, bits = 3`. Empty if the campaign has a single plain point.
-    pub fn label(&self) -> String {
-        let variant = self.variant_name().map(|name| format!("variant = {name}"));
-        let swept = self.swept().map(|(key, value)| format!("{key} = {}", excerpt(&value.to_string())));
-        variant.into_iter().chain(swept).collect::<Vec<_>>().join(", ")
-    }
-
-    pub fn resolve(&self, gains: Option<&(GainsId, Arc<Gains>)>) -> Result<Point, Refusal> {
-        let mut scenario = Scenario::default();
-        if let Some((_, gains)) = gains {
-            (scenario.aps, scenario.users, scenario.gains) = (gains.aps(), gains.users(), Some(gains.clone()));
-        }
-        for (key, value) in self.settings() {
-            keys::apply(&mut scenario, key, value).map_err(|advice| Refusal::of_value(key, value, &advice))?;
-        }
-        if self.get("pilot_length").and_then(Value::as_text).is_some() {
-            scenario.pilot_length = scenario.users;
-        }
-        if let Some(total) = self.get("total_antennas").and_then(Value::as_number) {
-            self.split_antennas(&mut scenario, total as usize)?;
-        }
-        scenario.validate().map_err(|error| match error.key {
-            "aps" | "users" if gains.is_some() && self.get(error.key).is_none() => {
-                let fix = match error.key {
-                    "aps" => "if the file has a row for each user, set gains_rows = \"users\"",
-                    _ => "set `users` to pick that many in each drop, or check `gains_rows`",
-                };
-                Refusal::new("gains", format!("sets `{}`, which {}: {fix}", error.key, error.problem))
-            }
-            "aps" if self.get("aps").is_none() => {
-                Refusal::new("total_antennas", format!("sets `aps`, which {}", error.problem))
-            }
-            key => Refusal::new(key, error.problem),
-        })?;
-        Ok(Point {
-            index: self.index,
-            variant: self.variant_name().map(Into::into),
-            values: self.swept().map(|(_, value)| value.clone()).collect(),
-            scenario,
-            gains_id: gains.map(|(id, _)| *id),
-            seed: self.definition.seed,
-            link_level_samples: self.definition.link_level_samples,
+    /// If its backhaul is too slow, the capacity that it needs, worded to follow the name of the point.
+    pub fn capacity_advice(&self) -> Option<String> {
+        self.scenario.over_capacity().then(|| {
+            let needed = self.scenario.needed_backhaul_mbps();
+            // The shortest figure that is enough, and has at least four digits right.
+            let rounded = (3..17).filter_map(|digits| finite(&format!("{needed:.digits$e}")));
+            let enough = rounded.into_iter().find(|rounded| *rounded >= needed * (1.0 - 1e-13)).unwrap_or(needed);
+            let (enough, given) = (format_number(enough), format_number(self.scenario.backhaul_mbps));
+            format!("needs `backhaul_mbps` of at least {enough}, and has {given}")
         })
     }
 
-    fn split_antennas(&self, scenario: &mut Scenario, total: usize) -> Result<(), Refusal> {
-        let (aps, antennas) = (scenario.aps, scenario.antennas);
-        let refuse = |why: String| Err(Refusal::new("total_antennas", format!("is {total}, {why}")));
-        match total.checked_div(antennas) {
-            // The scenario's own check names the fault.
-            None => Ok(()),
-            Some(split) if split * antennas != total => {
-                refuse(format!("which APs of {antennas} antennas cannot share; make `antennas` a divisor of it"))
-            }
-            Some(split) if split != aps && scenario.gains.is_some() => {
-                refuse(format!("but the gains have {aps} APs and `antennas` is {antennas}; leave it out"))
-            }
-            Some(split) if split != aps && self.get("aps").is_some() => refuse(format!(
-                "but `aps` × `antennas` is {aps} × {antennas}; leave out `aps`, which follows from the other two"
-            )),
-            Some(split) => {
-                scenario.aps = split;
-                Ok(())
+    pub(crate) fn needs(&self, scheme: Scheme) -> impl Iterator<Item = Need> + use<> {
+        let radio = self.plain_scenario(&[scheme]).features(scheme).into_iter().map(Need::Radio);
+        radio.chain(self.stack.is_some().then_some(Need::Stacks))
+    }
+
+    /// The scenario with the defaults in the fields that none of these schemes looks at.
+    fn plain_scenario(&self, schemes: &[Scheme]) -> Cow<'_, Scenario> {
+        let mut plain = Cow::Borrowed(&self.scenario);
+        for field in FIELDS.iter().filter(|field| !field.is_default(&self.scenario)) {
+            let matters = schemes.iter().any(|scheme| why_unused(field, &self.scenario, *scheme).is_none());
+            if !matters {
+                field.reset(plain.to_mut());
             }
         }
+        plain
     }
+}
+
+/// Why the results of `scheme` do not depend on a field, worded to follow "has no effect". `None` if they do.
+pub(crate) fn why_unused(field: &Field, scenario: &Scenario, scheme: Scheme) -> Option<&'static str> {
+    field.why_unused(scenario, scenario.varies_deployment(scheme))
 }

@@ -3,36 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use crate::keys;
-
-/// The paper's symbols and other common names for the keys, in the form that `simplify` gives.
-const ALIASES: &[(&str, &[&str])] = &[
-    ("aps", &["m", "l", "ap", "numaps", "naps", "accesspoints"]),
-    ("antennas", &["n", "numantennas", "antennasperap"]),
-    ("users", &["k", "ues", "numusers", "nusers"]),
-    ("total_antennas", &["mn"]),
-    ("bits", &["alpha", "α", "resolution"]),
-    ("pilot_length", &["taup", "τp", "tau", "τ"]),
-    ("coherence_samples", &["tauc", "τc"]),
-    ("coherence_s", &["tc", "coherencetime"]),
-    ("min_se", &["floor", "floors", "qos", "semin"]),
-    ("pilot_power_w", &["pp", "ppilot", "rhop"]),
-    ("max_power_w", &["pmax", "rho", "ρ"]),
-    ("amplifier_efficiency", &["zeta", "ζ"]),
-    ("ap_power_w", &["pfix"]),
-    ("user_power_w", &["pu"]),
-    ("antenna_power_w", &["pant"]),
-    ("backhaul_power_w", &["pbt"]),
-    ("backhaul_mbps", &["c", "cbh", "capacity", "backhaul", "backhaulcapacity", "fronthaulmbps"]),
-    ("bandwidth_hz", &["b", "bw"]),
-    ("noise_figure_db", &["nf"]),
-    ("side_m", &["d", "area", "size"]),
-    ("shadowing_db", &["sigmash"]),
-    ("gains", &["beta", "β", "gainsfile"]),
-    ("drops", &["realizations", "trials", "runs", "setups", "numdrops"]),
-];
-
-fn simplify(word: &str) -> String {
+/// Only the letters and digits of a word, in lower case.
+pub(crate) fn simplify(word: &str) -> String {
     word.chars().filter(|letter| letter.is_alphanumeric()).take(64).flat_map(char::to_lowercase).collect()
 }
 
@@ -49,13 +21,6 @@ pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Op
     close.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, choice)| choice)
 }
 
-/// Like [`nearest`], but it also knows the paper's symbols for the keys, such as `M` and `tau_p`.
-pub fn nearest_key<'a>(word: &str, keys: impl IntoIterator<Item = &'a str> + Clone) -> Option<&'a str> {
-    let simple = simplify(word);
-    let meant = ALIASES.iter().find(|(_, aliases)| aliases.contains(&simple.as_str())).map(|(key, _)| *key);
-    keys.clone().into_iter().find(|key| Some(*key) == meant).or_else(|| nearest(word, keys))
-}
-
 /// Advice on a word that is none of `choices`. `otherwise` describes what else is accepted, if anything.
 pub(crate) fn one_of(word: &str, choices: &[&str], otherwise: &str) -> String {
     let mut all: Vec<_> = choices.iter().map(|choice| format!("\"{choice}\"")).collect();
@@ -65,17 +30,6 @@ pub(crate) fn one_of(word: &str, choices: &[&str], otherwise: &str) -> String {
     match nearest(word, choices.iter().copied()) {
         Some(choice) => format!("did you mean \"{choice}\"? Use {all}"),
         None => format!("use {all}"),
-    }
-}
-
-/// The message for a word that is no scenario key.
-pub(crate) fn unknown_scenario_key(word: &str) -> String {
-    let shown = crate::error::excerpt(word);
-    match nearest_key(word, keys::names()) {
-        Some(key) => format!("unknown key `{shown}`; did you mean `{key}`?"),
-        None => {
-            format!("unknown key `{shown}`; the scenario keys are {}", keys::names().collect::<Vec<_>>().join(", "))
-        }
     }
 }
 

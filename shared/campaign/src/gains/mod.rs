@@ -16,8 +16,8 @@ use cellfarm_radio::Gains;
 pub use content::{GainsId, decode_gains, encode_gains};
 pub(crate) use units::doubts;
 
-use crate::definition::Settings;
 use crate::suggest::unreadable;
+use crate::value::Settings;
 use crate::{MAX_GAINS, Note, Value};
 
 /// Room for the most gains, each with all its digits.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::CampaignError;
+use crate::error::CampaignError;
 
 pub(super) fn explain(file: &Path, text: &str, error: &toml::de::Error) -> CampaignError {
     let Some(span) = error.span() else { return CampaignError::in_file(file, error.message()) };

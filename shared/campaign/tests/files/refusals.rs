@@ -15,7 +15,7 @@ fn an_error_shows_the_line_and_the_nearest_key() {
     let expected =
         "test.toml, line 3: unknown key `antenas`; did you mean `antennas`?\n  3 | antenas = 4\n    | ^^^^^^^";
     refused("drops = 5\n[scenario]\nantenas = 4", &[expected]);
-    let symbols = [("M", "aps"), ("K", "users"), ("alpha", "bits"), ("tau_p", "pilot_length"), ("side_km", "side_m")];
+    let symbols = [("M", "aps"), ("K", "users"), ("alpha", "bits"), ("tau_p", "pilot_length"), ("side_cm", "side_m")];
     for (symbol, key) in symbols {
         refused(&format!("[sweep]\n{symbol} = [1]"), &["line 2", &format!("did you mean `{key}`")]);
     }
