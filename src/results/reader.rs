@@ -1,70 +1,70 @@
 //! One campaign's results, read the same way from a store and through a coordinator.
 
+use std::sync::Arc;
+
 use cellfarm_campaign::Campaign;
 use cellfarm_campaign::results::{Batch, Estimate, Row, SeDistribution};
-use cellfarm_coordinator::store::Store;
+use cellfarm_proto::Connection;
+use cellfarm_store::Store;
 
-use super::Source;
 use super::remote::Remote;
-use crate::failure::Failure;
-use crate::session::Location;
+use crate::error::Error;
+use crate::location::{Holder, Location};
+use crate::monitor::Monitor;
+use crate::runtime::Runtime;
 
-/// A coordinator may end between being found and being asked. Its store is then free to read.
-const ATTEMPTS: usize = 3;
+/// An open store or a connection, from which any number of campaigns can be read.
+pub(super) enum Backend {
+    Store(Store),
+    Coordinator(Arc<Runtime>, Box<Connection>),
+}
 
-/// Every method blocks, so use it outside an async runtime.
-pub struct Reader {
+impl Backend {
+    pub fn open(location: &Location, monitor: &Monitor) -> Result<Self, Error> {
+        let runtime = Runtime::in_the_background()?;
+        Ok(match runtime.block_on(location.holder(monitor))? {
+            Holder::Store(store) => Self::Store(store),
+            Holder::Coordinator(connection) => Self::Coordinator(runtime.into(), connection.into()),
+        })
+    }
+}
+
+/// The results of one campaign under one numerical fingerprint.
+pub(crate) struct Reader {
     campaign: Campaign,
     /// The fingerprints that the campaign ran under, oldest first.
     fingerprints: Vec<u64>,
     fingerprint: u64,
-    backend: Backend,
+    route: Route,
 }
 
-enum Backend {
+enum Route {
     Local(Store),
     Remote(Box<Remote>),
 }
 
 impl Reader {
-    /// Calls `read` on the results of the release that last ran the campaign, and then lets go of the store. It starts
-    /// again if a coordinator on the store ends meanwhile.
-    pub fn read<T>(
-        location: &Location,
-        name: &str,
-        read: impl Fn(&mut Self) -> Result<T, Failure>,
-    ) -> Result<T, Failure> {
-        let mut attempt = 1;
-        loop {
-            let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
-            let runtime = runtime.map_err(|error| Failure::failed(format!("cannot start a thread: {error}")))?;
-            let source = runtime.block_on(Source::open(location))?;
-            let may_end = matches!(source, Source::Remote(_)) && location.access.is_none();
-            let opened = match source {
-                Source::Local(store) => store.campaign(name).map_err(Failure::from).and_then(|stored| {
-                    let mut reader = Self::of_store(&store, &store.load(&stored)?, stored.fingerprint);
-                    reader.fingerprints.splice(..0, stored.earlier_fingerprints);
-                    Ok(reader)
-                }),
-                Source::Remote(connection) => Remote::open(runtime, connection, name).map(|(remote, campaign)| Self {
-                    campaign,
-                    fingerprints: remote.fingerprints(),
-                    fingerprint: remote.last_fingerprint(),
-                    backend: Backend::Remote(remote.into()),
-                }),
-            };
-            match opened.and_then(|mut reader| read(&mut reader)) {
-                Err(Failure::Failed(_)) if may_end && attempt < ATTEMPTS => attempt += 1,
-                ended => return ended,
+    /// Reads the results of the release that last ran the campaign.
+    pub(super) fn open(backend: &Backend, name: &str) -> Result<Self, Error> {
+        match backend {
+            Backend::Store(store) => {
+                let stored = store.campaign(name)?;
+                let mut reader = Self::of_store(store, &store.load(&stored)?, stored.fingerprint);
+                reader.fingerprints.splice(..0, stored.earlier_fingerprints);
+                Ok(reader)
             }
-            std::thread::sleep(std::time::Duration::from_millis(100));
+            Backend::Coordinator(runtime, connection) => {
+                let (remote, campaign) = Remote::open(runtime.clone(), Connection::clone(connection), name)?;
+                let (fingerprints, fingerprint) = (remote.fingerprints(), remote.last_fingerprint());
+                Ok(Self { campaign, fingerprints, fingerprint, route: Route::Remote(remote.into()) })
+            }
         }
     }
 
     /// Reads a store that this process holds.
     pub fn of_store(store: &Store, campaign: &Campaign, fingerprint: u64) -> Self {
-        let backend = Backend::Local(store.clone());
-        Self { campaign: campaign.clone(), fingerprints: vec![fingerprint], fingerprint, backend }
+        let route = Route::Local(store.clone());
+        Self { campaign: campaign.clone(), fingerprints: vec![fingerprint], fingerprint, route }
     }
 
     pub fn campaign(&self) -> &Campaign {
@@ -77,26 +77,26 @@ impl Reader {
     }
 
     /// Reads the results of an earlier release that ran the campaign, named by its fingerprint in hexadecimal.
-    pub fn choose_fingerprint(&mut self, text: &str) -> Result<(), Failure> {
+    pub fn choose_fingerprint(&mut self, text: &str) -> Result<(), Error> {
         let chosen = u64::from_str_radix(text, 16).ok().filter(|chosen| self.fingerprints.contains(chosen));
         self.fingerprint = chosen.ok_or_else(|| {
-            let known: Vec<_> = self.fingerprints.iter().map(|known| format!("{known:016x}")).collect();
-            Failure::bad_input(format!("--fingerprint {text}: the campaign has run under {}", known.join(", ")))
+            let known = self.fingerprints.iter().map(|known| format!("{known:016x}")).collect();
+            Error::Fingerprint { given: text.into(), known }
         })?;
         Ok(())
     }
 
     /// A row for each scheme at each point, in the campaign's order.
-    pub fn rows(&self) -> Result<Vec<Row>, Failure> {
+    pub fn rows(&self) -> Result<Vec<Row>, Error> {
         self.rows_at(&(0..self.campaign.point_count()).collect::<Vec<_>>())
     }
 
     /// The rows of some points.
-    pub fn rows_at(&self, points: &[usize]) -> Result<Vec<Row>, Failure> {
-        match &self.backend {
+    pub fn rows_at(&self, points: &[usize]) -> Result<Vec<Row>, Error> {
+        match &self.route {
             _ if points.is_empty() => Ok(Vec::new()),
-            Backend::Remote(remote) => remote.rows(self.fingerprint, points, self.campaign.point_count()),
-            Backend::Local(store) => points.iter().try_fold(Vec::new(), |mut rows, index| {
+            Route::Remote(remote) => remote.rows(self.fingerprint, points, self.campaign.point_count()),
+            Route::Local(store) => points.iter().try_fold(Vec::new(), |mut rows, index| {
                 rows.extend(store.rows(&self.campaign, &self.campaign.point(*index), self.fingerprint)?);
                 Ok(rows)
             }),
@@ -104,33 +104,46 @@ impl Reader {
     }
 
     /// Visits the stored records of a row, in drop order. In mid-run there may be more than the row counted.
-    pub fn batches(&self, row: &Row, mut visit: impl FnMut(Batch) -> Result<(), Failure>) -> Result<(), Failure> {
-        match &self.backend {
+    pub fn batches(&self, row: &Row, mut visit: impl FnMut(Batch) -> Result<(), Error>) -> Result<(), Error> {
+        match &self.route {
             _ if row.summary.drops == 0 => Ok(()),
-            Backend::Remote(remote) => remote.batches(self.fingerprint, row, visit),
-            Backend::Local(store) => {
+            Route::Remote(remote) => remote.batches(self.fingerprint, row, visit),
+            Route::Local(store) => {
                 let series = self.campaign.point(row.point).series_key(row.scheme);
                 store.batches(series, self.fingerprint, 0..row.wanted_drops)?.try_for_each(|batch| visit(batch?))
             }
         }
     }
+}
 
-    /// The spectral efficiencies of the users in a row's feasible drops.
-    pub fn se_distribution(&self, row: &Row) -> Result<SeDistribution, Failure> {
-        match &self.backend {
-            Backend::Remote(remote) => remote.se_distribution(self.fingerprint, row),
-            Backend::Local(store) => {
+impl cellfarm_analysis::Source for Reader {
+    type Error = Error;
+
+    fn campaign(&self) -> &Campaign {
+        &self.campaign
+    }
+
+    fn batches(&self, row: &Row, visit: &mut dyn FnMut(Batch)) -> Result<(), Error> {
+        Reader::batches(self, row, |batch| {
+            visit(batch);
+            Ok(())
+        })
+    }
+
+    fn se_distribution(&self, row: &Row) -> Result<SeDistribution, Error> {
+        match &self.route {
+            Route::Remote(remote) => remote.se_distribution(self.fingerprint, row),
+            Route::Local(store) => {
                 let point = self.campaign.point(row.point);
                 Ok(store.se_distribution(&self.campaign, &point, row.scheme, self.fingerprint, row.wanted_drops)?)
             }
         }
     }
 
-    /// For each pair, the mean of the first row's EE less the second's, over the drops that both solved.
-    pub fn leads_mbit_per_j(&self, pairs: &[(&Row, &Row)]) -> Result<Vec<Option<Estimate>>, Failure> {
-        match &self.backend {
-            Backend::Remote(remote) => remote.leads(self.fingerprint, pairs),
-            Backend::Local(store) => {
+    fn leads_mbit_per_j(&self, pairs: &[(&Row, &Row)]) -> Result<Vec<Option<Estimate>>, Error> {
+        match &self.route {
+            Route::Remote(remote) => remote.leads(self.fingerprint, pairs),
+            Route::Local(store) => {
                 let series = |row: &Row| self.campaign.point(row.point).series_key(row.scheme);
                 let lead = |(row, rival): &(&Row, &Row)| {
                     let drops = row.wanted_drops.min(rival.wanted_drops);

@@ -11,10 +11,10 @@ use cellfarm_proto::v1::compare_request::Pair;
 use cellfarm_proto::v1::describe_reply::{Header, Part};
 use cellfarm_proto::v1::results_client::ResultsClient;
 use cellfarm_proto::v1::{CompareRequest, DescribeRequest, ReadRowRequest, ResultsRef, RowRef, SummarizeRequest};
-use tokio::runtime::Runtime;
-use tonic::{Code, Response, Status, Streaming};
+use tonic::{Response, Status, Streaming};
 
-use crate::failure::Failure;
+use crate::error::Error;
+use crate::runtime::Runtime;
 
 const PAIRS_PER_CALL: usize = 10_000;
 
@@ -22,12 +22,7 @@ pub(super) struct Remote {
     client: ResultsClient<Connection>,
     name: String,
     header: Header,
-    runtime: Runtime,
-}
-
-fn failure(status: Status) -> Failure {
-    let message = cellfarm_proto::describe(&status);
-    if status.code() == Code::NotFound { Failure::BadInput(message) } else { Failure::Failed(message) }
+    runtime: Arc<Runtime>,
 }
 
 fn row_ref(row: &Row) -> Option<RowRef> {
@@ -35,7 +30,7 @@ fn row_ref(row: &Row) -> Option<RowRef> {
 }
 
 impl Remote {
-    pub fn open(runtime: Runtime, connection: Connection, name: &str) -> Result<(Self, Campaign), Failure> {
+    pub fn open(runtime: Arc<Runtime>, connection: Connection, name: &str) -> Result<(Self, Campaign), Error> {
         let client = ResultsClient::new(connection);
         let mut remote = Self { client, name: name.into(), header: Header::default(), runtime };
         let (mut header, mut json, mut encoded) = (Header::default(), Vec::new(), HashMap::<_, Vec<u8>>::new());
@@ -49,12 +44,11 @@ impl Remote {
             Ok(())
         })?;
         remote.header = header;
-        let decode =
-            |(id, bytes): (String, Vec<u8>)| Ok((id, Arc::new(decode_gains(&bytes).map_err(Failure::failed)?)));
-        let gains: HashMap<_, _> = encoded.into_iter().map(decode).collect::<Result<_, Failure>>()?;
-        let definition = Definition::from_json(&json).map_err(Failure::failed)?;
+        let decode = |(id, bytes): (String, Vec<u8>)| Ok((id, Arc::new(decode_gains(&bytes).map_err(Error::reply)?)));
+        let gains: HashMap<_, _> = encoded.into_iter().map(decode).collect::<Result<_, Error>>()?;
+        let definition = Definition::from_json(&json).map_err(Error::reply)?;
         let campaign = Campaign::from_definition(definition, |id| gains.get(&id.to_string()).cloned());
-        Ok((remote, campaign.map_err(Failure::failed)?))
+        Ok((remote, campaign.map_err(Error::reply)?))
     }
 
     pub fn last_fingerprint(&self) -> u64 {
@@ -69,10 +63,10 @@ impl Remote {
     fn call<T>(
         &self,
         call: impl Future<Output = Result<Response<Streaming<T>>, Status>>,
-        mut visit: impl FnMut(T) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
-        let mut replies = self.runtime.block_on(call).map_err(failure)?.into_inner();
-        while let Some(reply) = self.runtime.block_on(replies.message()).map_err(failure)? {
+        mut visit: impl FnMut(T) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut replies = self.runtime.block_on(call)?.into_inner();
+        while let Some(reply) = self.runtime.block_on(replies.message())? {
             visit(reply)?;
         }
         Ok(())
@@ -87,7 +81,7 @@ impl Remote {
         ReadRowRequest { results: self.results(fingerprint), row: row_ref(row), drops: row.wanted_drops }
     }
 
-    pub fn rows(&self, fingerprint: u64, points: &[usize], point_count: usize) -> Result<Vec<Row>, Failure> {
+    pub fn rows(&self, fingerprint: u64, points: &[usize], point_count: usize) -> Result<Vec<Row>, Error> {
         let points = points.iter().map(|point| *point as u32).collect();
         let mut rows = Vec::new();
         self.call(
@@ -95,7 +89,7 @@ impl Remote {
             |reply| {
                 for row in &reply.rows {
                     let unknown =
-                        || Failure::failed("the coordinator sent a row that this release cannot read; upgrade it");
+                        || Error::reply("the coordinator sent a row that this release cannot read; upgrade it");
                     rows.push(row_from_wire(row).filter(|row| row.point < point_count).ok_or_else(unknown)?);
                 }
                 Ok(())
@@ -108,14 +102,14 @@ impl Remote {
         &self,
         fingerprint: u64,
         row: &Row,
-        mut visit: impl FnMut(Batch) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
+        mut visit: impl FnMut(Batch) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         self.call(self.client.clone().read_records(self.read_row(fingerprint, row)), |reply| {
-            reply.batches.iter().try_for_each(|bytes| visit(Batch::decode(bytes).map_err(Failure::failed)?))
+            reply.batches.iter().try_for_each(|bytes| visit(Batch::decode(bytes).map_err(Error::reply)?))
         })
     }
 
-    pub fn se_distribution(&self, fingerprint: u64, row: &Row) -> Result<SeDistribution, Failure> {
+    pub fn se_distribution(&self, fingerprint: u64, row: &Row) -> Result<SeDistribution, Error> {
         let mut counts = Vec::new();
         self.call(self.client.clone().read_distribution(self.read_row(fingerprint, row)), |reply| {
             counts.extend(reply.se_bps_hz.into_iter().zip(reply.users));
@@ -124,7 +118,7 @@ impl Remote {
         Ok(counts.into_iter().collect())
     }
 
-    pub fn leads(&self, fingerprint: u64, pairs: &[(&Row, &Row)]) -> Result<Vec<Option<Estimate>>, Failure> {
+    pub fn leads(&self, fingerprint: u64, pairs: &[(&Row, &Row)]) -> Result<Vec<Option<Estimate>>, Error> {
         let pair = |(row, rival): &(&Row, &Row)| Pair {
             row: row_ref(row),
             rival: row_ref(rival),

@@ -1,62 +1,21 @@
-//! The arguments with which a reading command picks a campaign and some of its rows.
+//! Picks some of a campaign's rows by conditions such as `bits=2`.
 
+use cellfarm_analysis::{advise_key, key_names};
 use cellfarm_campaign::results::{Row, RowStatus};
-use cellfarm_campaign::{Campaign, Value, nearest, nearest_key};
+use cellfarm_campaign::{Campaign, Value, nearest};
 
-use super::Reader;
-use super::table::key_names;
-use crate::failure::Failure;
-use crate::output;
-use crate::session::Location;
+use crate::error::Error;
 
 const LISTED_VALUES: usize = 20;
 
-#[derive(clap::Args)]
-pub struct Selection {
-    /// The campaign
-    name: String,
-    /// Keep the rows with this variant, scheme, status or value of a scenario key. Repeat a key to allow several values
-    #[arg(long = "where", value_name = "KEY=VALUE")]
-    conditions: Vec<String>,
-    /// Read what an earlier release computed for the campaign, in place of the latest results
-    #[arg(long, value_name = "HEX")]
-    fingerprint: Option<String>,
-    #[command(flatten)]
-    location: Location,
-}
-
-impl Selection {
-    /// Calls `read` with the rows that meet the conditions, and again if a coordinator on the store ends meanwhile.
-    pub fn read<T>(&self, read: impl Fn(&Reader, &[Row]) -> Result<T, Failure>) -> Result<T, Failure> {
-        Reader::read(&self.location, &self.name, |reader| {
-            if let Some(fingerprint) = &self.fingerprint {
-                reader.choose_fingerprint(fingerprint)?;
-            }
-            let campaign = reader.campaign();
-            let filter = Filter::new(campaign, &self.conditions)?;
-            let mut rows = reader.rows_at(&filter.points(campaign))?;
-            let allows = |key, name: &str| filter.allows(key, || Some(Value::Text(name.into())));
-            rows.retain(|row| allows("scheme", row.scheme.name()) && allows("status", row.status.name()));
-            let partial = rows.iter().filter(|row| row.status == RowStatus::Partial).count();
-            if partial > 0 {
-                output::note(format!(
-                    "{partial} of {} rows are partial: they cover the drops stored so far",
-                    rows.len()
-                ));
-            }
-            read(reader, &rows)
-        })
-    }
-}
-
 /// Pairs of a key and a value as typed.
-struct Filter<'a>(Vec<(&'a str, &'a str)>);
+pub(super) struct Filter<'a>(Vec<(&'a str, &'a str)>);
 
 impl<'a> Filter<'a> {
     /// Refuses a condition that no row could meet, since that is nearly always a slip.
-    fn new(campaign: &Campaign, conditions: &'a [String]) -> Result<Self, Failure> {
+    pub fn new(campaign: &Campaign, conditions: &'a [String]) -> Result<Self, Error> {
         let parse = |condition: &'a String| {
-            let refuse = |why: String| Failure::bad_input(format!("--where {condition}: {why}"));
+            let refuse = |problem: String| Error::Condition { condition: condition.clone(), problem };
             let (key, text) = condition.split_once('=').ok_or_else(|| refuse("write it as KEY=VALUE".into()))?;
             let key = key.trim();
             let values = values_of(campaign, key);
@@ -86,18 +45,18 @@ impl<'a> Filter<'a> {
         allowed.peek().is_none() || value().is_some_and(|value| allowed.any(|(_, text)| value.matches(text)))
     }
 
-    fn points(&self, campaign: &Campaign) -> Vec<usize> {
+    /// Whether it allows the scheme and status of a row.
+    pub fn keeps(&self, row: &Row) -> bool {
+        let allows = |key, name: &str| self.allows(key, || Some(Value::Text(name.into())));
+        allows("scheme", row.scheme.name()) && allows("status", row.status.name())
+    }
+
+    /// The points that it allows.
+    pub fn points(&self, campaign: &Campaign) -> Vec<usize> {
         let keys: Vec<_> =
             self.0.iter().map(|(key, _)| *key).filter(|key| !["scheme", "status"].contains(key)).collect();
         let meets = |index: &usize| keys.iter().all(|key| self.allows(key, || value_at(campaign, *index, key)));
         (0..campaign.point_count()).filter(meets).collect()
-    }
-}
-
-pub(super) fn advise_key(key: &str, keys: &[&str]) -> String {
-    match nearest_key(key, keys.iter().copied()) {
-        Some(near) => format!("did you mean `{near}`?"),
-        None => format!("use one of {}", keys.join(", ")),
     }
 }
 

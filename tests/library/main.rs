@@ -1,3 +1,5 @@
 //! The crates as other programs use them.
 
+mod layout;
 mod released;
+mod running;

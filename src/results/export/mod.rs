@@ -1,140 +1,118 @@
-//! Writes results to a CSV, Parquet or MAT file, a row at a time.
+//! Gives results a row at a time, to a file or to the caller.
 
-mod csv;
-mod draft;
-mod levels;
-mod mat;
-mod parquet;
+mod columns;
+mod rows;
 
-use std::io;
-use std::num::NonZero;
+use std::borrow::Cow;
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use cellfarm_campaign::results::Row;
-use cellfarm_campaign::{Campaign, Value};
-pub use levels::Level;
+use cellfarm_analysis::Cell;
+use cellfarm_campaign::Value;
+use cellfarm_tables::{Column, Field, FileFormat, Writer};
+pub use columns::Level;
 
-use super::Reader;
-use super::table::key_names;
-use crate::failure::Failure;
-use crate::output::Cell;
+use super::Results;
+use super::recompute::Chosen;
+use crate::error::Error;
+use crate::monitor::Event;
+use crate::output_file::Draft;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FileFormat {
-    Csv,
-    Parquet,
-    Mat,
-}
+impl Results {
+    /// Writes a CSV, Parquet, MAT or NPZ file, as the extension says, whole or not at all. Returns how many rows it has.
+    pub fn export(&self, level: Level, path: &Path) -> Result<u64, Error> {
+        let extensions = ".npz, .csv, .parquet or .mat";
+        let format = FileFormat::of(path).ok_or_else(|| Error::OutputFormat { path: path.into(), extensions })?;
+        let refusal = |source: io::Error| match source.kind() {
+            // The system's own such error, from a limit on the size of files, is a full disk.
+            ErrorKind::FileTooLarge if source.get_ref().is_some() => {
+                Error::OutputTooLarge { path: path.into(), reason: source.to_string() }
+            }
+            _ => Error::Write { path: path.into(), source },
+        };
+        self.read(|chosen| {
+            let campaign = chosen.reader.campaign();
+            let metadata = [
+                ("parameters", campaign.parameters()),
+                ("cellfarm_version", env!("CARGO_PKG_VERSION").into()),
+                ("fingerprint", format!("{:016x}", chosen.reader.fingerprint())),
+            ];
+            let metadata = metadata.map(|(name, text)| (name.to_owned(), text)).into();
+            let (columns, expected) = (level.columns(campaign), level.row_count(campaign, chosen.rows));
+            let draft = Draft::new(path).map_err(refusal)?;
+            let writer =
+                draft.writer().and_then(|file| Writer::new(format, file, draft.folder(), columns, metadata, expected));
+            let mut writer = writer.map_err(refusal)?;
+            let written = chosen.each_row(level, |cells, arrays| {
+                writer.push(&cells.iter().map(Written).collect::<Vec<_>>(), arrays).map_err(refusal)
+            })?;
+            writer.finish().and_then(|()| draft.publish()).map_err(refusal)?;
+            Ok(written)
+        })
+    }
 
-impl FileFormat {
-    pub fn of(path: &Path) -> Result<Self, Failure> {
-        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-            Some("csv") => Ok(Self::Csv),
-            Some("parquet" | "pq") => Ok(Self::Parquet),
-            Some("mat") => Ok(Self::Mat),
-            _ => Err(Failure::bad_input(format!(
-                "--output {}: the extension chooses the format; end the name with .csv, .parquet or .mat",
-                path.display()
-            ))),
-        }
+    /// Gathers the rows of [`Self::export`] in memory: `start` makes a collection for the columns, and `push` adds a
+    /// row's cells to it. The arrays of the level that has any are left out.
+    pub fn collect<T>(
+        &self,
+        level: Level,
+        start: impl Fn(Vec<Column>) -> T,
+        push: impl Fn(&mut T, &[Cell]),
+    ) -> Result<T, Error> {
+        self.read(|chosen| {
+            let mut collected = start(level.columns(chosen.reader.campaign()));
+            chosen.each_row(level, |cells, _| {
+                push(&mut collected, cells);
+                Ok(())
+            })?;
+            Ok(collected)
+        })
     }
 }
 
-/// A column's type, which depends on the campaign but never on its results.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
-    Integer,
-    Real,
-    Flag,
-    Text,
-}
-
-struct Column {
-    name: String,
-    kind: Kind,
-}
-
-/// Named texts that travel with the rows.
-type Metadata = [(&'static str, String); 3];
-
-trait Sink {
-    fn push(&mut self, row: &[Cell]) -> io::Result<()>;
-    fn finish(self: Box<Self>) -> io::Result<()>;
-}
-
-/// Writes the file whole or not at all, and returns how many rows it has.
-pub fn export(
-    reader: &Reader,
-    rows: &[Row],
-    level: Level,
-    path: &Path,
-    threads: Option<NonZero<usize>>,
-) -> Result<u64, Failure> {
-    let campaign = reader.campaign();
-    let columns = level.columns(campaign);
-    let expected = level.row_count(campaign, rows);
-    let metadata = [
-        ("parameters", campaign.parameters()),
-        ("cellfarm_version", env!("CARGO_PKG_VERSION").into()),
-        ("fingerprint", format!("{:016x}", reader.fingerprint())),
-    ];
-    let refusal = |error: io::Error| {
-        let message = format!("cannot write {}: {error}", path.display());
-        match error.kind() {
-            io::ErrorKind::InvalidInput | io::ErrorKind::NotFound => Failure::BadInput(message),
-            _ => Failure::Failed(message),
-        }
-    };
-    let draft = draft::Draft::new(path).map_err(refusal)?;
-    let file = draft.writer().map_err(refusal)?;
-    let mut sink: Box<dyn Sink> = match FileFormat::of(path)? {
-        FileFormat::Csv => Box::new(csv::Writer::new(file, &columns).map_err(refusal)?),
-        FileFormat::Parquet => Box::new(parquet::Writer::new(file, &columns, &metadata).map_err(refusal)?),
-        FileFormat::Mat => {
-            Box::new(mat::Writer::new(file, draft.folder(), columns, metadata, expected).map_err(refusal)?)
-        }
-    };
-    let (progress, mut written) = (super::progress_bar(expected), 0);
-    level.rows(reader, rows, threads, &mut |row| {
-        written += 1;
-        if written % 256 == 0 {
-            progress.set_position(written);
-        }
-        sink.push(row).map_err(refusal)
-    })?;
-    sink.finish().and_then(|()| draft.publish()).map_err(refusal)?;
-    Ok(written)
-}
-
-fn key_columns(campaign: &Campaign) -> Vec<Column> {
-    let kind = |name: &str| {
-        let Some((_, values)) = campaign.sweep().iter().find(|(key, _)| key == name) else { return Kind::Text };
-        let is_whole = |number: f64| number.fract() == 0.0 && number.abs() < 1e15;
-        match values {
-            all if all.iter().all(|value| value.as_number().is_some_and(is_whole)) => Kind::Integer,
-            all if all.iter().all(|value| value.as_number().is_some()) => Kind::Real,
-            all if all.iter().all(|value| matches!(value, Value::Bool(_))) => Kind::Flag,
-            _ => Kind::Text,
-        }
-    };
-    key_names(campaign).into_iter().map(|name| Column { name: name.into(), kind: kind(name) }).collect()
-}
-
-/// A cell of a column that is not text. Counts are below 2⁵³, so they are exact.
-fn number(cell: &Cell) -> Option<f64> {
-    match cell {
-        Cell::Count(count) => Some(*count as f64),
-        Cell::Number(number) | Cell::Value(Value::Number(number)) => Some(*number),
-        Cell::Value(Value::Bool(flag)) => Some(u8::from(*flag).into()),
-        _ => None,
+impl Chosen<'_> {
+    /// Visits the cells and arrays of each row of a level, and counts the rows.
+    fn each_row(
+        &self,
+        level: Level,
+        mut visit: impl FnMut(&[Cell], &[&[f64]]) -> Result<(), Error>,
+    ) -> Result<u64, Error> {
+        let (total, mut done) = (level.row_count(self.reader.campaign(), self.rows), 0_u64);
+        self.visit(level, &mut |cells, arrays| {
+            done += 1;
+            if done.is_multiple_of(256) {
+                self.monitor.tell(Event::Progress { done, total });
+                self.monitor.go_on()?;
+            }
+            visit(cells, arrays)
+        })?;
+        Ok(done)
     }
 }
 
-/// A cell of a text column.
-fn text(cell: &Cell) -> std::borrow::Cow<'_, str> {
-    match cell {
-        Cell::Text(text) | Cell::Value(Value::Text(text)) => text.into(),
-        Cell::Value(value) => value.to_string().into(),
-        _ => "".into(),
+/// A cell as the writers of files see it.
+struct Written<'a>(&'a Cell);
+
+impl Field for Written<'_> {
+    /// Counts are below 2⁵³, so they are exact.
+    fn number(&self) -> Option<f64> {
+        match self.0 {
+            Cell::Count(count) => Some(*count as f64),
+            Cell::Number(number) | Cell::Value(Value::Number(number)) => Some(*number),
+            Cell::Value(Value::Bool(flag)) => Some(u8::from(*flag).into()),
+            _ => None,
+        }
+    }
+
+    fn text(&self) -> Cow<'_, str> {
+        match self.0 {
+            Cell::Text(text) | Cell::Value(Value::Text(text)) => text.into(),
+            Cell::Value(value) => value.to_string().into(),
+            _ => "".into(),
+        }
+    }
+
+    fn csv(&self) -> String {
+        self.0.to_csv()
     }
 }

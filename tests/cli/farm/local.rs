@@ -71,7 +71,7 @@ fn a_signal_saves_the_work_and_resume_needs_no_file() {
         run.wait_until_at_work(&sandbox);
         run.signal(signal);
         let output = run.exits(130);
-        assert!(output.stderr.contains("To go on: cellfarm resume\n"), "{}", output.stderr);
+        assert!(output.stderr.contains("To go on: cellfarm resume --threads 1\n"), "{}", output.stderr);
         let (computed, reused) = counts(&output);
         assert_eq!(reused, saved);
         saved += computed;

@@ -1,0 +1,13 @@
+//! The arguments that several commands share.
+
+mod campaign_file;
+mod hosting;
+mod place;
+mod running;
+mod selection;
+
+pub use campaign_file::{key_and_value, load_campaign};
+pub use hosting::HostingArgs;
+pub use place::{Place, conclude};
+pub use running::{MAX_THREADS, RunArgs};
+pub use selection::{RowArgs, Selection};
