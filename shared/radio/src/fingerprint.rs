@@ -12,7 +12,7 @@ const SCHEMES: [Scheme; 8] = {
     [MaxEe, MaxEeSca, MaxSumSe, MinPower, MaxMin, Fractional, FullPower, EqualPower]
 };
 
-/// A hash of the results of a few fixed drops, which between them use every scheme and model.
+/// A hash of the results of a few fixed drops, which between them use every scheme and model of the first release.
 ///
 /// Builds that agree on it compute the same bits. It takes a few milliseconds, once.
 pub fn fingerprint() -> u64 {
@@ -47,9 +47,7 @@ impl Solver {
         let crowded = Scenario { aps: 30, side_m: 150.0, bits: Bits::Fixed(1), ..correlated.clone() };
         let newton = &[Scheme::MaxEe, Scheme::MinPower][..];
 
-        // FNV-1a, a word at a time, with a rotation so that high bits reach the low ones.
-        let mut hash = 0xcbf2_9ce4_8422_2325_u64;
-        let mut add = |value: f64| hash = (hash ^ value.to_bits()).wrapping_mul(0x0100_0000_01b3).rotate_left(23);
+        let mut digest = Digest::default();
         for (scenario, schemes) in [
             (&small, &SCHEMES[..]),
             (&exact, newton),
@@ -57,20 +55,45 @@ impl Solver {
             (&thin, newton),
             (&crowded, &[Scheme::FullPower]),
         ] {
-            let Ok(mut network) = self.draw(scenario, 2019, 0) else { continue };
-            for scheme in schemes {
-                match network.solve(*scheme) {
-                    Outcome::Solved(allocation) => {
-                        let measured = network.link_se_bps_hz(&allocation, 10);
-                        let values = allocation.powers_w.iter().chain(&allocation.se_bps_hz).chain(&measured);
-                        values.chain([&allocation.ee_mbit_per_j]).for_each(|value| add(*value));
-                    }
-                    Outcome::Infeasible => add(-1.0),
-                    Outcome::OverCapacity | Outcome::Failed(_) => add(-2.0),
+            digest.add_drop(self, scenario, schemes);
+        }
+        digest.finish()
+    }
+}
+
+/// FNV-1a, a word at a time, with a rotation so that high bits reach the low ones.
+pub struct Digest(u64);
+
+impl Default for Digest {
+    fn default() -> Self {
+        Self(0xcbf2_9ce4_8422_2325)
+    }
+}
+
+impl Digest {
+    /// Adds what each scheme makes of one drop, with a short simulation of it.
+    pub fn add_drop(&mut self, solver: &mut Solver, scenario: &Scenario, schemes: &[Scheme]) {
+        let Ok(mut network) = solver.draw(scenario, 2019, 0) else { return };
+        for scheme in schemes {
+            match network.solve(*scheme) {
+                Outcome::Solved(allocation) => {
+                    let can_measure = scenario.supports(*scheme, true).is_ok();
+                    let measured = if can_measure { network.link_se_bps_hz(&allocation, 10) } else { Vec::new() };
+                    let values = allocation.powers_w.iter().chain(&allocation.se_bps_hz).chain(&measured);
+                    values.chain([&allocation.ee_mbit_per_j]).for_each(|value| self.add(*value));
                 }
+                Outcome::Infeasible => self.add(-1.0),
+                Outcome::OverCapacity | Outcome::Failed(_) => self.add(-2.0),
             }
         }
-        hash
+    }
+
+    pub fn finish(self) -> u64 {
+        self.0
+    }
+
+    fn add(&mut self, value: f64) {
+        self.0 = (self.0 ^ value.to_bits()).wrapping_mul(0x0100_0000_01b3).rotate_left(23);
     }
 }
 

@@ -48,6 +48,7 @@
 mod channel;
 mod control;
 mod cost;
+mod features;
 mod fingerprint;
 mod math;
 mod network;
@@ -60,12 +61,14 @@ mod schemes;
 mod testing;
 
 pub use control::terms::FLOOR_TOLERANCE_BPS_HZ;
+pub use features::Feature;
 pub use fingerprint::fingerprint;
 pub use math::StopReason;
 pub use math::named::UnknownName;
 pub use math::simd::{Simd, SimdError};
-pub use network::{Network, Solver};
+pub use network::{InputError, Network, Replacement, Solver};
 pub use outcome::{Allocation, Outcome};
+pub use receiver::deployment::Deployment;
 pub use receiver::symbols::MIN_LINK_SAMPLES;
 pub use scenario::*;
 pub use schemes::Scheme;

@@ -1,30 +1,31 @@
 //! Drawing a drop and solving it.
 
+mod inspect;
+mod own;
+mod setup;
+
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use self::own::{InputError, Replacement};
+use self::setup::Setup;
 use crate::channel::Channel;
-use crate::channel::random::{DropId, Purpose};
+use crate::channel::random::DropId;
 use crate::control::Workspace;
 use crate::control::problem::{Powers, Problem, Unsolved};
-use crate::control::terms::{Promise, Terms};
-use crate::math::matrix::Vector;
+use crate::control::terms::{Accounting, Promise, Terms};
 use crate::math::simd::{Cpu, Simd, SimdError};
 use crate::math::{Stop, StopReason};
 use crate::outcome::{Allocation, Outcome};
-use crate::pilots;
-use crate::receiver::Receiver;
-use crate::receiver::quantizer::Quantizer;
-use crate::receiver::symbols::MIN_LINK_SAMPLES;
-use crate::receiver::symbols::uplink::Simulation;
-use crate::receiver::uplink::Uplink;
-use crate::scenario::{Floors, Scenario, ScenarioError};
-use crate::schemes::Scheme;
+use crate::receiver::Receivers;
+use crate::receiver::deployment::Deployment;
+use crate::scenario::{Scenario, ScenarioError};
+use crate::schemes::{Scheme, design};
 
 /// Buffers that are reused from drop to drop. Keep one for each thread.
 pub struct Solver {
     channel: Channel,
-    uplink: Uplink,
+    receivers: Receivers,
     promise: Promise,
     terms: Terms,
     work: Workspace,
@@ -35,9 +36,9 @@ pub struct Network<'a> {
     solver: &'a mut Solver,
     scenario: &'a Scenario,
     drop: DropId,
-    /// The resolution that the solver's problem and `pilots` are set up for.
-    prepared: Option<Option<u8>>,
-    pilots: Vec<usize>,
+    replacement: Replacement,
+    /// What the solver's receiver and terms are set up for.
+    setup: Option<Setup>,
 }
 
 impl Default for Solver {
@@ -59,12 +60,14 @@ impl Solver {
 
     fn on(cpu: Cpu) -> Self {
         let (channel, promise, terms) = Default::default();
-        Self { channel, uplink: Uplink::new(cpu), promise, terms, work: Workspace::new(cpu) }
+        Self { channel, receivers: Receivers::new(cpu), promise, terms, work: Workspace::new(cpu) }
     }
 
-    /// Once `stop` is true, long computations end early. Whatever they then return must be thrown away.
+    /// Once `stop` is true, long computations end early. Whatever they then return must be thrown away, and the drop
+    /// drawn again if it is still wanted.
     pub fn set_stop(&mut self, stop: Arc<AtomicBool>) {
         self.work.interior.stop = Stop::new(stop);
+        self.receivers.general.stop = self.work.stop().clone();
     }
 
     /// Draws drop number `drop`. Its random numbers come from `seed` and that number alone.
@@ -72,7 +75,7 @@ impl Solver {
         scenario.validate()?;
         let drop = DropId { seed, index: drop };
         self.channel.draw(self.work.cpu, scenario, drop);
-        Ok(Network { solver: self, scenario, drop, prepared: None, pilots: Vec::new() })
+        Ok(Network { solver: self, scenario, drop, replacement: Replacement::default(), setup: None })
     }
 }
 
@@ -80,11 +83,24 @@ impl Network<'_> {
     /// Solves the drop by one scheme. The result does not depend on what was solved before.
     ///
     /// Under [`Bits::Best`](crate::Bits::Best) it is the feasible resolution with the highest energy efficiency, and
-    /// ties go to fewer bits.
+    /// ties go to fewer bits. A scheme that the scenario does not [support](Scenario::supports) fails.
     pub fn solve(&mut self, scheme: Scheme) -> Outcome {
+        if self.scenario.supports(scheme, false).is_err() {
+            return Outcome::Failed(StopReason::Undefined);
+        }
+        self.best_of_resolutions(|network, setup| network.solve_as_set_up(scheme, setup))
+    }
+
+    fn best_of_resolutions(
+        &mut self,
+        solve: impl Fn(&mut Self, &mut Setup) -> Result<Allocation, Unsolved>,
+    ) -> Outcome {
         let mut outcome = Outcome::OverCapacity;
-        for bits in self.scenario.carried_bits() {
-            match (self.solve_at(scheme, bits), &outcome) {
+        for bits in self.resolutions() {
+            let Some(solved) = self.with_setup(bits, |network, setup| setup.fits.then(|| solve(network, setup))) else {
+                continue;
+            };
+            match (solved, &outcome) {
                 (Err(Unsolved::Failed(reason)), _) => return Outcome::Failed(reason),
                 (Ok(new), Outcome::Solved(best)) if new.ee_mbit_per_j <= best.ee_mbit_per_j => {}
                 (Ok(new), _) => outcome = Outcome::Solved(new),
@@ -95,130 +111,80 @@ impl Network<'_> {
         outcome
     }
 
-    /// Linear gains, a row for each access point.
-    pub fn gains(&self) -> Vec<Vec<f64>> {
-        let gains = &self.solver.channel.gains;
-        (0..gains.columns()).map(|ap| (0..gains.rows()).map(|user| gains[user][ap]).collect()).collect()
-    }
-
-    /// Each user's pilot. Greedy pilots depend on the resolution: these are for the coarsest that `bits` allows.
-    pub fn pilots(&mut self) -> Vec<usize> {
-        self.prepare(self.scenario.carried_bits().next().unwrap_or(match self.scenario.bits {
-            crate::scenario::Bits::Fixed(bits) => Some(bits),
-            _ => Some(1),
-        }));
-        self.pilots.clone()
-    }
-
-    /// The unit filters that go with an allocation of this drop, a row for each user. An unheard user's is zero.
-    pub fn filters(&mut self, allocation: &Allocation) -> Vec<Vec<f64>> {
-        self.replay(allocation);
-        let uplink = &self.solver.uplink;
-        let mut filters = vec![vec![0.0; self.scenario.aps]; self.scenario.users];
-        let mut qualities = Vector::default();
-        for (k, user) in uplink.users.iter().enumerate() {
-            uplink.qualities(k, &mut qualities);
-            let filter = &mut filters[*user];
-            for (weight, (scaled, quality)) in filter.iter_mut().zip(uplink.filter(k).iter().zip(qualities.iter())) {
-                *weight = if *quality > 0.0 { scaled / quality } else { 0.0 };
-            }
-            let norm = filter.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
-            filter.iter_mut().for_each(|weight| *weight /= norm);
-        }
-        filters
-    }
-
-    /// Each user's SE under an allocation of this drop, as measured on `samples` simulated symbols, or on
-    /// [`MIN_LINK_SAMPLES`] if that is more. Every allocation of a drop sees the same fading, noise and symbols.
-    pub fn link_se_bps_hz(&mut self, allocation: &Allocation, samples: u64) -> Vec<f64> {
-        let watts = self.replay(allocation);
-        let simulation = Simulation {
-            watts: &watts,
-            pilot_energy: self.scenario.pilot_length as f64 * self.scenario.pilot_power_w,
-            quantizer: self.prepared.flatten().map(Quantizer::new),
-            samples: samples.max(MIN_LINK_SAMPLES),
-            stop: self.solver.work.stop(),
-        };
-        let Solver { uplink, terms, .. } = &*self.solver;
-        let sinrs = simulation.sinrs(uplink, self.drop.stream(Purpose::Symbols));
-        let se: Vec<f64> = sinrs.into_iter().map(|sinr| terms.accounting.se_bps_hz(libm::log1p(sinr))).collect();
-        self.for_all_users(&se, |_| 0.0)
-    }
-
-    fn prepare(&mut self, bits: Option<u8>) {
-        if self.prepared == Some(bits) {
-            return;
-        }
-        let (scenario, Solver { channel, uplink, promise, terms, work }) = (self.scenario, &mut *self.solver);
-        self.pilots = pilots::assign(scenario, &channel.gains, self.drop, bits, uplink);
-        uplink.prepare(scenario, &channel.gains, &self.pilots, bits);
-        terms.set_limits(scenario, &uplink.users, scenario.fixed_power(bits).total_w());
-        match &scenario.min_se {
-            Floors::Fixed(floors) => promise.set_fixed(scenario, floors),
-            Floors::EqualPower => {
-                let equal = Problem { receiver: uplink, terms, work }.with_equal_filters(terms.limits_w.clone());
-                promise.set_reached(scenario.users, &uplink.users, &equal.se_bps_hz, &work.sinrs);
-            }
-        }
-        terms.set_floors(promise, &uplink.users);
-        self.prepared = Some(bits);
-    }
-
-    /// Brings the uplink to an allocation's filters, and returns its powers in the uplink's order.
-    fn replay(&mut self, allocation: &Allocation) -> Vec<f64> {
-        self.prepare(allocation.used_bits.map(|bits| bits.clamp(1, crate::scenario::MAX_BITS)));
-        let uplink = &mut self.solver.uplink;
-        let watts: Vec<f64> =
-            uplink.users.iter().map(|user| allocation.powers_w.get(*user).map_or(0.0, |p| *p)).collect();
-        if allocation.scheme.traits().equal_filters {
-            uplink.evaluate_equal_filters(&watts);
-        } else {
-            uplink.evaluate(&watts);
-        }
-        watts
-    }
-
-    /// Puts the uplink's users back in the scenario's order, among those that nobody hears.
-    fn for_all_users(&self, heard: &[f64], unheard: impl Fn(usize) -> f64) -> Vec<f64> {
-        let mut all: Vec<f64> = (0..self.scenario.users).map(unheard).collect();
-        self.solver.uplink.users.iter().zip(heard).for_each(|(user, value)| all[*user] = *value);
-        all
-    }
-
-    fn solve_at(&mut self, scheme: Scheme, bits: Option<u8>) -> Result<Allocation, Unsolved> {
-        self.prepare(bits);
-        let (scenario, traits, Solver { uplink, terms, work, .. }) =
-            (self.scenario, scheme.traits(), &mut *self.solver);
-        if traits.keeps_floors && terms.has_unserved_floor {
+    fn solve_as_set_up(&mut self, scheme: Scheme, setup: &mut Setup) -> Result<Allocation, Unsolved> {
+        let (scenario, traits) = (self.scenario, scheme.traits());
+        if traits.keeps_floors && self.solver.terms.has_unserved_floor {
             return Err(Unsolved::Infeasible);
         }
-        let (accounting, problem) = (terms.accounting, &mut Problem { receiver: uplink, terms, work });
-        let Powers { watts, se_bps_hz, mut trace } =
-            if problem.users() == 0 { Powers::default() } else { scheme.solve(problem)? };
+        let unserved_w = |user| if traits.always_transmits { scenario.max_power_w.of(user) } else { 0.0 };
+        let own = self.allocate(scheme, setup, &unserved_w, |problem| scheme.solve(problem))?;
+        let Some(freedom) = traits.design.filter(|_| own.sum_se_bps_hz() > 0.0) else { return Ok(own) };
 
-        let idle_w = |user| if traits.always_transmits { scenario.max_power_w.of(user) } else { 0.0 };
-        let powers_w = self.for_all_users(&watts, idle_w);
-        let se_bps_hz = self.for_all_users(&se_bps_hz, |_| 0.0);
-        let floors_bps_hz = self.solver.promise.floors_bps_hz.clone();
-        let sent_w = powers_w.iter().sum();
+        setup.is_disturbed = true;
+        let Solver { channel, receivers, promise, work, .. } = &mut *self.solver;
+        let site = setup.site(scenario, channel, self.drop);
+        let tools = (receivers.as_general(&site), &*promise, work);
+        let Some((deployment, powers)) =
+            design::improve(freedom, &site, tools, own.powers_w.clone(), own.ee_mbit_per_j)
+        else {
+            return Ok(own);
+        };
+        let designed = self.complete(scheme, setup, deployment, powers, &unserved_w)?;
+        Ok(if designed.ee_mbit_per_j > own.ee_mbit_per_j { designed } else { own })
+    }
+
+    /// Lets `choose` set the powers of the users that are served.
+    fn allocate(
+        &mut self,
+        scheme: Scheme,
+        setup: &Setup,
+        unserved_w: &dyn Fn(usize) -> f64,
+        choose: impl FnOnce(&mut Problem) -> Result<Powers, Unsolved>,
+    ) -> Result<Allocation, Unsolved> {
+        let Solver { receivers, terms, work, .. } = &mut *self.solver;
+        let problem = &mut Problem { receiver: receivers.active(), terms, work };
+        problem.receiver.set_unserved_powers(unserved_w);
+        let powers = if problem.users() == 0 { Powers::default() } else { choose(problem)? };
+        self.complete(scheme, setup, setup.deployment.clone(), powers, unserved_w)
+    }
+
+    /// Puts the receiver's users back among all, adds up the figures, and checks them.
+    fn complete(
+        &mut self,
+        scheme: Scheme,
+        setup: &Setup,
+        deployment: Deployment,
+        Powers { watts, se_bps_hz: served_bps_hz, mut trace, start_ee_mbit_per_j }: Powers,
+        unserved_w: &dyn Fn(usize) -> f64,
+    ) -> Result<Allocation, Unsolved> {
+        let (scenario, usage) = (self.scenario, deployment.usage(self.scenario));
+        let mut powers_w: Vec<f64> = (0..scenario.users).map(unserved_w).collect();
+        let mut se_bps_hz = vec![0.0; scenario.users];
+        for (k, user) in self.solver.receivers.active().users().iter().enumerate() {
+            (powers_w[*user], se_bps_hz[*user]) = (watts[k], served_bps_hz[k]);
+        }
+        let (accounting, sent_w) = (Accounting::new(scenario, usage.fixed_power.total_w()), powers_w.iter().sum());
         let ee_mbit_per_j = accounting.ee_mbit_per_j(se_bps_hz.iter().sum(), sent_w);
         trace.pop();
         trace.push(ee_mbit_per_j);
-        let (power_w, pilots) = (accounting.power_w(sent_w), self.pilots.clone());
         let allocation = Allocation {
             scheme,
             ee_mbit_per_j,
-            power_w,
-            used_bits: bits,
-            pilots,
+            power_w: accounting.power_w(sent_w),
+            used_bits: setup.bits,
+            pilots: setup.pilots.clone(),
             powers_w,
             se_bps_hz,
-            floors_bps_hz,
+            floors_bps_hz: self.solver.promise.floors_bps_hz.clone(),
             trace,
+            start_ee_mbit_per_j,
+            awake_aps: usage.awake_aps,
+            used_backhaul_mbps: usage.backhaul_mbps,
+            fixed_power: usage.fixed_power,
+            deployment,
         };
-
         let sound = ee_mbit_per_j.is_finite() && allocation.se_bps_hz.iter().all(|se| *se >= 0.0);
-        if !sound || (traits.keeps_floors && allocation.users_under_floor() > 0) {
+        if !sound || (scheme.traits().keeps_floors && allocation.users_under_floor() > 0) {
             return Err(StopReason::Numerical.into());
         }
         Ok(allocation)

@@ -2,14 +2,18 @@
 
 use crate::control::terms::FLOOR_TOLERANCE_BPS_HZ;
 use crate::math::StopReason;
+use crate::receiver::deployment::Deployment;
+use crate::scenario::FixedPower;
 use crate::schemes::Scheme;
 
 /// What became of one drop. Only `Failed` is the solver's fault.
 #[derive(Clone, Debug, PartialEq)]
+#[allow(clippy::large_enum_variant, reason = "nearly every outcome is the large one")]
 pub enum Outcome {
     /// The scheme's powers, and what they achieve.
     Solved(Allocation),
-    /// It is proved that no powers and filters meet the floors.
+    /// It is proved that no powers and filters meet the floors. Under a sampled receiver other than `central-mmse` the
+    /// proof assumes that other powers would not bring better combiners.
     Infeasible,
     /// The quantized streams do not fit the backhaul.
     OverCapacity,
@@ -27,7 +31,7 @@ pub struct Allocation {
     pub ee_mbit_per_j: f64,
     /// Consumption of the whole network.
     pub power_w: f64,
-    /// Resolution of the quantizer, or `None` if unquantized.
+    /// Resolution of the quantizer, or `None` if unquantized. Under `max-ee-joint` it is the one that it started from.
     pub used_bits: Option<u8>,
     /// Each user's pilot, counted from 0.
     pub pilots: Vec<usize>,
@@ -39,6 +43,15 @@ pub struct Allocation {
     pub floors_bps_hz: Vec<f64>,
     /// Energy efficiency after each iteration, ending with `ee_mbit_per_j`.
     pub trace: Vec<f64>,
+    /// Energy efficiency before the first of those iterations, if the scheme iterated.
+    pub start_ee_mbit_per_j: Option<f64>,
+    /// The access points that serve someone.
+    pub awake_aps: usize,
+    /// The mean rate on their backhaul links.
+    pub used_backhaul_mbps: f64,
+    /// The part of `power_w` that does not go to the users' amplifiers.
+    pub fixed_power: FixedPower,
+    pub(crate) deployment: Deployment,
 }
 
 impl Allocation {

@@ -61,6 +61,12 @@ impl Layout {
         self.period_m = if scenario.wrap_around { side_m } else { f64::INFINITY };
     }
 
+    /// The shortest way from an access point to a user, around the edges if they wrap.
+    pub fn way_m(&self, ap: usize, user: usize) -> [f64; 2] {
+        let wrap = |way: f64| if way.abs() > self.period_m / 2.0 { way - self.period_m.copysign(way) } else { way };
+        [wrap(self.users.x[user] - self.aps.x[ap]), wrap(self.users.y[user] - self.aps.y[ap])]
+    }
+
     /// Squared distances in m² from the point `from` to the eight places in one line of `to`.
     #[inline(always)]
     pub fn squared_distances<V: Lanes>(&self, cpu: V::Cpu, from: (f64, f64), to: &Places, line: usize) -> V {

@@ -1,8 +1,11 @@
 //! What lies between the users and the antennas: positions, path loss, shadowing, fading and its estimates.
 
+pub mod estimates;
 pub mod layout;
 mod path_loss;
 pub mod random;
+pub mod samples;
+mod scattering;
 mod shadowing;
 #[cfg(test)]
 mod tests;
@@ -13,6 +16,9 @@ use crate::math::matrix::Matrix;
 use crate::math::simd::Cpu;
 use crate::scenario::{Gains, Scenario};
 
+/// A link this far under the noise, for one watt, counts as not heard. That keeps every product within range.
+pub const FAINTEST_GAIN: f64 = 1e-30;
+
 /// The places and mean gains of one drop.
 #[derive(Default)]
 pub struct Channel {
@@ -20,10 +26,13 @@ pub struct Channel {
     pub layout: Layout,
     /// Linear gains β, a row for each user. The padding is zero.
     pub gains: Matrix,
+    /// Counts the draws, so that what was derived from one is not taken for the next.
+    pub serial: u64,
 }
 
 impl Channel {
     pub fn draw(&mut self, cpu: Cpu, scenario: &Scenario, drop: DropId) {
+        self.serial += 1;
         if scenario.has_geometry() {
             self.layout.draw(scenario, drop);
         }

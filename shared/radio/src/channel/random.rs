@@ -19,10 +19,11 @@ pub enum Purpose {
     Pilots = 4,
     UserChoice = 5,
     Symbols = 6,
+    Fading = 7,
 }
 
 /// Which drop of which campaign.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct DropId {
     pub seed: u64,
     pub index: u64,
@@ -33,7 +34,16 @@ pub struct Stream(ChaCha8Rng);
 
 impl DropId {
     pub fn stream(self, purpose: Purpose) -> Stream {
-        let key = [self.seed, self.index, purpose as u64, 0].map(u64::to_le_bytes);
+        self.part_of(purpose, 0)
+    }
+
+    /// The stream of one block of one access point's fading.
+    pub fn fading_stream(self, ap: usize, block: usize) -> Stream {
+        self.part_of(Purpose::Fading, (ap as u64) << 32 | block as u64)
+    }
+
+    fn part_of(self, purpose: Purpose, part: u64) -> Stream {
+        let key = [self.seed, self.index, purpose as u64, part].map(u64::to_le_bytes);
         Stream(ChaCha8Rng::from_seed(bytemuck::cast(key)))
     }
 

@@ -45,6 +45,27 @@ impl Problem<'_> {
         Ok(best)
     }
 
+    /// A local maximum of the energy efficiency near `start_w`, the answer to a like problem. It also sets the
+    /// workspace's multipliers of the floors.
+    pub fn climb_from(&mut self, start_w: &[f64]) -> Result<Powers, Unsolved> {
+        let price = self.terms.accounting.price;
+        // A user without a floor may have been silenced there, and would never come back.
+        let start_w = match self.terms.targets.iter().zip(start_w).all(|(target, watts)| *target > 0.0 && *watts > 0.0)
+        {
+            true => start_w.iter().zip(&self.terms.limits_w).map(|(watts, limit)| watts.min(0.9 * limit)).collect(),
+            false => self.guess(price),
+        };
+        let powers = match self.climb_boldly(price, &start_w) {
+            Some(powers) => powers,
+            None => self.prove_feasible().and_then(|proof| self.climb_carefully(price, &proof))?,
+        };
+        self.work.floor_multipliers = match powers.start_ee_mbit_per_j {
+            Some(_) => self.work.interior.constraint_multipliers(),
+            None => vec![0.0; self.users()],
+        };
+        Ok(powers)
+    }
+
     fn climb_boldly(&mut self, price: f64, start_w: &[f64]) -> Option<Powers> {
         let (interior, mut program) = self.efficiency(price, &self.terms.targets, start_w);
         interior.solve_boldly(&mut program, LEAST_SLACK, FIRST_GAP_FACTOR).ok()?;

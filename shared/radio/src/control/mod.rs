@@ -6,6 +6,7 @@ mod guess;
 mod maximize;
 pub mod problem;
 pub mod programs;
+pub mod rounds;
 pub mod terms;
 mod workspace;
 

@@ -4,7 +4,7 @@ use super::Workspace;
 use super::terms::Terms;
 use crate::math::StopReason;
 use crate::math::kernels::elementary::ln_1p_each;
-use crate::receiver::Receiver;
+use crate::receiver::{Detail, Receiver};
 
 /// Why a scheme has no powers to offer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +26,8 @@ pub struct Powers {
     pub se_bps_hz: Vec<f64>,
     /// The EE after each iteration, if the scheme iterates.
     pub trace: Vec<f64>,
+    /// The EE from which those iterations set out.
+    pub start_ee_mbit_per_j: Option<f64>,
 }
 
 pub struct Problem<'a> {
@@ -39,7 +41,13 @@ impl Problem<'_> {
         self.terms.limits_w.len()
     }
 
-    /// What `watts` achieve under their best filters.
+    /// What `watts` achieve under their own combiners and their best filters.
+    pub fn adapted_to(&mut self, watts: Vec<f64>) -> Powers {
+        self.receiver.adapt(&watts, Detail::Values);
+        self.with_best_filters(watts)
+    }
+
+    /// What `watts` achieve under their best filters, with the combiners held.
     pub fn with_best_filters(&mut self, watts: Vec<f64>) -> Powers {
         self.work.sinrs.copy(self.receiver.evaluate(&watts));
         self.rate(watts)
@@ -57,7 +65,7 @@ impl Problem<'_> {
         let mut rates = self.work.sinrs.clone();
         ln_1p_each(self.work.cpu, rates.lines_mut());
         let se_bps_hz = rates.iter().map(|rate| self.terms.accounting.se_bps_hz(*rate)).collect();
-        Powers { watts, se_bps_hz, trace: Vec::new() }
+        Powers { watts, se_bps_hz, ..Powers::default() }
     }
 
     /// Whether no user is more than `tolerance_bps_hz` under its floor.

@@ -94,6 +94,13 @@ impl Terms {
         self.limits_w.extend(served.iter().map(|user| scenario.max_power_w.of(*user)));
     }
 
+    /// The same with the floors' SINRs higher by this share.
+    pub fn raised(&self, share: f64) -> Self {
+        let targets: Vec<f64> = self.targets.iter().map(|target| target * (1.0 + share)).collect();
+        let floors_bps_hz = targets.iter().map(|target| self.accounting.se_bps_hz(libm::log1p(*target))).collect();
+        Self { targets, floors_bps_hz, ..self.clone() }
+    }
+
     pub fn set_floors(&mut self, promise: &Promise, served: &[usize]) {
         for (own, all) in [(&mut self.floors_bps_hz, &promise.floors_bps_hz), (&mut self.targets, &promise.targets)] {
             own.clear();

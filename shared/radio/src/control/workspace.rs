@@ -14,12 +14,14 @@ pub struct Workspace {
     pub geometric: GeometricBuffers,
     /// The SINRs of the latest powers that were rated.
     pub sinrs: Vector,
+    /// What the latest climb from given powers found each floor to cost, in ln EE for a unit of ln SINR.
+    pub floor_multipliers: Vec<f64>,
 }
 
 impl Workspace {
     pub fn new(cpu: Cpu) -> Self {
-        let (guess, efficiency, geometric, sinrs) = Default::default();
-        Self { cpu, interior: Interior::new(cpu), guess, efficiency, geometric, sinrs }
+        let (guess, efficiency, geometric, sinrs, floor_multipliers) = Default::default();
+        Self { cpu, interior: Interior::new(cpu), guess, efficiency, geometric, sinrs, floor_multipliers }
     }
 
     pub fn stop(&self) -> &Stop {

@@ -16,6 +16,9 @@ pub enum StopReason {
     /// A number overflowed or lost all its digits.
     #[error("the arithmetic broke down")]
     Numerical,
+    /// The scheme is not defined for the scenario.
+    #[error("the scheme is not defined for this scenario")]
+    Undefined,
 }
 
 /// The caller's request to end long computations early. Their results are then of no use.

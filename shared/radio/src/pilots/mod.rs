@@ -1,13 +1,21 @@
 //! Rules that assign pilots to users.
 
+use crate::channel::Channel;
 use crate::channel::random::{DropId, Purpose};
 use crate::math::matrix::Matrix;
-use crate::receiver::Receiver;
-use crate::receiver::uplink::Uplink;
-use crate::scenario::{PilotRule, Pilots, Scenario};
+use crate::receiver::deployment::Deployment;
+use crate::receiver::{Receivers, Site};
+use crate::scenario::{Combining, PilotRule, Pilots, Scenario};
 
-/// Each user's pilot, for the gains `beta`. Only the greedy rule depends on `bits`, and it overwrites `uplink`.
-pub fn assign(scenario: &Scenario, beta: &Matrix, drop: DropId, bits: Option<u8>, uplink: &mut Uplink) -> Vec<usize> {
+/// Each user's pilot, assigned as if every AP served every user by maximum ratio. Only the greedy rule depends on `bits`,
+/// and it overwrites `receivers`.
+pub fn assign(
+    scenario: &Scenario,
+    channel: &Channel,
+    drop: DropId,
+    bits: Option<u8>,
+    receivers: &mut Receivers,
+) -> Vec<usize> {
     let (users, length) = (scenario.users, scenario.pilot_length);
     let random = || {
         let mut stream = drop.stream(Purpose::Pilots);
@@ -17,8 +25,10 @@ pub fn assign(scenario: &Scenario, beta: &Matrix, drop: DropId, bits: Option<u8>
         Pilots::Listed(pilots) => pilots.clone(),
         Pilots::Rule(PilotRule::RoundRobin) => (0..length).cycle().take(users).collect(),
         Pilots::Rule(PilotRule::Random) => random(),
-        Pilots::Rule(PilotRule::Greedy) => greedy(scenario, beta, random(), bits, uplink),
-        Pilots::Rule(PilotRule::LeastInterference) => least_interference(beta, length),
+        Pilots::Rule(PilotRule::Greedy) => {
+            greedy(scenario, channel, drop, random(), &Deployment::uniform(scenario, bits), receivers)
+        }
+        Pilots::Rule(PilotRule::LeastInterference) => least_interference(&channel.gains, length),
     }
 }
 
@@ -30,17 +40,19 @@ fn least(values: impl IntoIterator<Item = f64>) -> Option<usize> {
 /// As in Ngo et al. (2017). Users that nobody hears are passed over, since no pilot helps them.
 fn greedy(
     scenario: &Scenario,
-    beta: &Matrix,
+    channel: &Channel,
+    drop: DropId,
     mut pilots: Vec<usize>,
-    bits: Option<u8>,
-    uplink: &mut Uplink,
+    deployment: &Deployment,
+    receivers: &mut Receivers,
 ) -> Vec<usize> {
-    let strengths: Vec<f64> = (0..pilots.len()).map(|user| beta[user].iter().sum()).collect();
+    let strengths: Vec<f64> = (0..pilots.len()).map(|user| channel.gains[user].iter().sum()).collect();
     for _ in 0..pilots.len() {
-        uplink.prepare(scenario, beta, &pilots, bits);
-        let watts: Vec<f64> = uplink.users.iter().map(|user| scenario.max_power_w.of(*user)).collect();
-        let sinrs = uplink.evaluate_equal_filters(&watts).iter().zip(&watts).map(|(per_watt, watts)| per_watt * watts);
-        let Some(worst) = least(sinrs).map(|k| uplink.users[k]) else { break };
+        let receiver = receivers.prepare(&Site { scenario, channel, drop, pilots: &pilots, deployment }, Combining::Mr);
+        let watts: Vec<f64> = receiver.users().iter().map(|user| scenario.max_power_w.of(*user)).collect();
+        let sinrs =
+            receiver.evaluate_equal_filters(&watts).iter().zip(&watts).map(|(per_watt, watts)| per_watt * watts);
+        let Some(worst) = least(sinrs).map(|k| receiver.users()[k]) else { break };
         // With more pilots than users, one of the first K is free.
         let mut loads = vec![0.0; scenario.pilot_length.min(pilots.len())];
         for user in (0..pilots.len()).filter(|user| *user != worst) {

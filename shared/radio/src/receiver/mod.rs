@@ -1,13 +1,46 @@
 //! From the antennas to each user's SINR: the quantizer, and the receivers that power control sees through one trait.
 
-pub mod quantizer;
+mod choice;
+pub mod clusters;
+pub mod combiners;
+pub mod deployment;
+pub mod general;
+mod pilot_group;
+mod quantizer;
+mod streams;
 pub mod symbols;
 pub mod uplink;
 
+pub use self::choice::Receivers;
+use self::deployment::Deployment;
+use crate::channel::Channel;
+use crate::channel::random::DropId;
 use crate::math::matrix::{Matrix, Vector};
+use crate::scenario::Scenario;
 
 /// Stands in for the power of a silent user where Woodbury's identity divides by it.
 pub const LEAST_POWER_W: f64 = 1e-120;
+
+/// Stands in for it where a slope per watt is read off that user's share.
+pub const FAINTEST_POWER_W: f64 = 1e-60;
+
+/// One drop with its pilots and links: all that a receiver is set up from.
+pub struct Site<'a> {
+    pub scenario: &'a Scenario,
+    pub channel: &'a Channel,
+    pub drop: DropId,
+    pub pilots: &'a [usize],
+    pub deployment: &'a Deployment,
+}
+
+/// What is wanted of a sampled receiver once it has adapted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    /// Only the SINRs at those very powers.
+    Values,
+    /// Also their derivatives, and the SINRs at other powers with the combiners held.
+    Slopes,
+}
 
 /// What power control needs to know of a receiver on one drop.
 ///
@@ -16,6 +49,17 @@ pub const LEAST_POWER_W: f64 = 1e-120;
 pub trait Receiver {
     /// The scenario's numbers of the users that are served. The others have no SE, whatever they send.
     fn users(&self) -> &[usize];
+
+    /// Sets what the users that nobody serves send, by their numbers in the scenario. It only interferes.
+    fn set_unserved_powers(&mut self, _watts: &dyn Fn(usize) -> f64) {}
+
+    /// Whether its combiners depend on the powers. They then stay as they are until it [adapts](Self::adapt).
+    fn is_sampled(&self) -> bool {
+        false
+    }
+
+    /// Adapts the combiners to these powers, which takes a pass over all samples of the fading.
+    fn adapt(&mut self, _powers_w: &[f64], _detail: Detail) {}
 
     /// Adapts the filters to these powers, and gives each user's SINR per watt of its own power.
     fn evaluate(&mut self, powers_w: &[f64]) -> &Vector;
@@ -31,6 +75,16 @@ pub trait Receiver {
 
     /// The harm that each user does to all: Gᵀ weights, found more cheaply than G.
     fn weighted_shares(&mut self, weights: &[f64], out: &mut Vector);
+
+    /// At positive `powers_w`, what a watt takes from ln f_k, with a column for each of the scenario's `users`.
+    fn harms_per_watt(&mut self, powers_w: &[f64], users: usize, out: &mut Matrix) {
+        let mut shares = Matrix::default();
+        self.interference_shares(&mut shares);
+        out.reset(powers_w.len(), users);
+        for (j, (user, watts)) in self.users().iter().zip(powers_w).enumerate() {
+            (0..powers_w.len()).for_each(|k| out[k][*user] = shares[k][j] / watts);
+        }
+    }
 
     /// At positive powers, the upper triangle of Σ_k weights_k p_i p_j (∂²f_k/∂p_i∂p_j) / f_k.
     fn curvature(&mut self, weights: &[f64], out: &mut Matrix);

@@ -9,5 +9,5 @@ pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
     let weakest = strengths.iter().copied().fold(f64::INFINITY, f64::min);
     let watts =
         strengths.iter().zip(&problem.terms.limits_w).map(|(strength, limit)| limit * (weakest / strength).sqrt());
-    Ok(problem.with_best_filters(watts.collect()))
+    Ok(problem.adapted_to(watts.collect()))
 }

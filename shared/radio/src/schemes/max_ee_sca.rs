@@ -12,8 +12,9 @@ use crate::control::feasibility::Feasible;
 use crate::control::programs::geometric::{FixedFilters, Limits};
 use crate::control::terms::FLOOR_TOLERANCE_BPS_HZ;
 use crate::math::StopReason;
+use crate::scenario::Combining;
 
-pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 1000.0, ..PLAIN };
+pub const TRAITS: Traits = Traits { keeps_floors: true, receivers: &[Combining::Mr], newton_steps: 1000.0, ..PLAIN };
 
 /// ε₁, on each SINR, and ε₂, on the sum SE.
 const TOLERANCE: f64 = 0.01;
@@ -67,7 +68,9 @@ pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
 fn alternate(problem: &mut Problem, feasible: &Feasible, budget_w: f64) -> Result<Powers, StopReason> {
     let mut point = FixedFilters { watts: start(problem, feasible, budget_w)?, ..FixedFilters::default() };
     let mut reached = problem.with_best_filters(point.watts.clone());
-    let mut trace = Vec::new();
+    let accounting = problem.terms.accounting;
+    let objective = |powers: &Powers| accounting.ee_mbit_per_j(powers.sum_se_bps_hz(), budget_w * (1.0 + 1e-12));
+    let (mut trace, start_ee_mbit_per_j) = (Vec::new(), Some(objective(&reached)));
     for _ in 0..MAX_ALTERNATIONS {
         point.refit(problem.receiver);
         allocate_power(problem, &mut point, &feasible.targets, budget_w)?;
@@ -78,9 +81,9 @@ fn alternate(problem: &mut Problem, feasible: &Feasible, budget_w: f64) -> Resul
         if usable {
             reached = next;
         }
-        trace.push(problem.terms.accounting.ee_mbit_per_j(reached.sum_se_bps_hz(), budget_w * (1.0 + 1e-12)));
+        trace.push(objective(&reached));
         if !usable || rise <= TOLERANCE {
-            return Ok(Powers { trace, ..reached });
+            return Ok(Powers { trace, start_ee_mbit_per_j, ..reached });
         }
     }
     Err(StopReason::IterationLimit)

@@ -1,9 +1,11 @@
 //! A local maximum of the sum SE under the floors: energy efficiency with transmit power free of charge.
 
-use super::{PLAIN, Powers, Problem, Traits, Unsolved};
+use super::{Goal, PLAIN, Powers, Problem, Traits, Unsolved};
 
 pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 6.0, ..PLAIN };
 
+const GOAL: Goal = Goal { worth: |_, powers| powers.sum_se_bps_hz(), ..Goal::EFFICIENCY };
+
 pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
-    problem.maximize(0.0)
+    problem.in_rounds(GOAL, &|problem| problem.maximize(0.0))
 }

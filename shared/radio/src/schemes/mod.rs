@@ -1,7 +1,12 @@
 //! Power-control schemes. Each is a file with `TRAITS` and a function `solve`, and a line in the list below.
 
+pub mod design;
+mod support;
+
 use crate::control::problem::{Powers, Problem, Unsolved};
+use crate::control::rounds::Goal;
 use crate::math::named::named;
+use crate::scenario::Combining;
 
 /// What the rest of the crate must know about a scheme.
 #[derive(Clone, Copy)]
@@ -10,14 +15,25 @@ pub(crate) struct Traits {
     pub keeps_floors: bool,
     /// Whether it weighs all access points alike rather than use the best filters.
     pub equal_filters: bool,
-    /// Whether a user that nobody hears transmits at its limit rather than not at all.
+    /// Whether a user that nobody serves transmits at its limit rather than not at all.
     pub always_transmits: bool,
+    /// What it may change in the network, once it has chosen the powers for the scenario's own.
+    pub design: Option<design::Freedom>,
+    /// The receivers that it is defined for.
+    pub receivers: &'static [Combining],
     /// Roughly how many Newton steps' work one drop takes.
     pub newton_steps: f64,
 }
 
 /// A formula for the powers that uses the best filters and ignores the floors.
-const PLAIN: Traits = Traits { keeps_floors: false, equal_filters: false, always_transmits: false, newton_steps: 0.0 };
+const PLAIN: Traits = Traits {
+    keeps_floors: false,
+    equal_filters: false,
+    always_transmits: false,
+    design: None,
+    receivers: Combining::ALL,
+    newton_steps: 0.0,
+};
 
 macro_rules! schemes {
     ($($variant:ident = $name:literal in $module:ident,)*) => {
@@ -54,4 +70,6 @@ schemes! {
     Fractional = "fractional" in fractional,
     FullPower = "full-power" in full_power,
     EqualPower = "equal-power" in equal_power,
+    MaxEeSleep = "max-ee-sleep" in max_ee_sleep,
+    MaxEeJoint = "max-ee-joint" in max_ee_joint,
 }

@@ -10,7 +10,9 @@ fn a_used_solver_on_any_path_equals_a_fresh_one() {
     for index in 0..40 {
         let mut scenario = hard_scenario(&mut Solver::new(), index);
         scenario.shadowing = Shadowing::ALL[index as usize % Shadowing::ALL.len()];
-        let quick = |scheme: &&Scheme| **scheme != Scheme::MaxEeSca || scenario.users < 10;
+        let quick = |scheme: &&Scheme| {
+            !matches!(scheme, Scheme::MaxEeSca | Scheme::MaxEeSleep | Scheme::MaxEeJoint) || scenario.users < 10
+        };
         let solve = |solver: &mut Solver, schemes: &mut dyn Iterator<Item = &Scheme>| {
             let mut network = solver.draw(&scenario, 1, index).unwrap();
             let with_symbols = |scheme: &Scheme| match network.solve(*scheme) {

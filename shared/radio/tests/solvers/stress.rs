@@ -1,23 +1,31 @@
 //! No drop fails, and no answer breaks a floor or a limit. `STRESS_DROPS=100000` runs the full test.
 
-use cellfarm_radio::{Allocation, Floors, Outcome, PerUser, Scenario, Scheme, Solver};
+use cellfarm_radio::{Allocation, Combining, Floors, Outcome, Scenario, Scheme, Solver};
 
 use crate::networks::hard_scenario;
-
-fn drops(share: u64) -> std::ops::Range<u64> {
-    0..std::env::var("STRESS_DROPS").map_or(2000, |count| count.parse().unwrap()) / share
-}
+use crate::support::{drops, limits_w};
+use crate::varied::floored_scenario;
 
 fn within_limits(scenario: &Scenario, allocation: &Allocation) -> bool {
-    allocation.powers_w.iter().enumerate().all(|(user, watts)| match &scenario.max_power_w {
-        PerUser::All(limit) => (0.0..=*limit).contains(watts),
-        PerUser::Each(limits) => (0.0..=limits[user]).contains(watts),
-    })
+    allocation.powers_w.iter().zip(limits_w(scenario)).all(|(watts, limit)| (0.0..=limit).contains(watts))
 }
 
 /// Checks `scheme` against the two feasible answers that need no search, by the measure `worth`.
 fn check(solver: &mut Solver, index: u64, scheme: Scheme, worth: fn(&Allocation) -> f64, against_full_power: bool) {
     let scenario = hard_scenario(solver, index);
+    check_on(solver, scenario, index, scheme, worth, against_full_power);
+}
+
+fn check_on(
+    solver: &mut Solver,
+    scenario: Scenario,
+    index: u64,
+    scheme: Scheme,
+    worth: fn(&Allocation) -> f64,
+    against_full_power: bool,
+) {
+    // The rounds of a sampled receiver end short of the last digits, and aim a little above the floors.
+    let (is_sampled, slack) = if scenario.receiver.is_sampled() { (true, 0.99) } else { (false, 1.0) };
     let mut network = solver.draw(&scenario, 1, index).unwrap();
     let [answer, least, full, fair] =
         [scheme, Scheme::MinPower, Scheme::FullPower, Scheme::MaxMin].map(|s| network.solve(s));
@@ -30,16 +38,16 @@ fn check(solver: &mut Solver, index: u64, scheme: Scheme, worth: fn(&Allocation)
                 assert!(within_limits(&scenario, allocation), "scenario {index} breaks a limit");
                 assert_eq!(allocation.users_under_floor(), 0, "scenario {index} breaks a floor");
             }
-            assert!(worth(&answer) >= worth(&least), "scenario {index} is below min-power");
+            assert!(worth(&answer) >= slack * worth(&least), "scenario {index} is below min-power");
             let beaten = full.users_under_floor() == 0 && worth(&answer) < worth(&full);
             assert!(!(beaten && against_full_power), "scenario {index} is below full-power");
         }
         (Outcome::Infeasible, Outcome::Infeasible) => {
-            assert_ne!(scenario.min_se, Floors::EqualPower, "scenario {index}");
+            assert!(is_sampled || scenario.min_se != Floors::EqualPower, "scenario {index}");
             let short = |allocation: &Allocation| {
                 allocation.se_bps_hz.iter().zip(&allocation.floors_bps_hz).any(|(se, floor)| se < floor)
             };
-            assert!(short(&fair) && short(&full), "scenario {index} is feasible");
+            assert!((is_sampled || short(&fair)) && short(&full), "scenario {index} is feasible");
         }
         other => panic!("scenario {index}: {other:?}"),
     }
@@ -61,4 +69,28 @@ fn max_sum_se_is_sound_on_every_drop() {
 fn algorithm_one_is_sound_on_every_drop() {
     let solver = &mut Solver::new();
     drops(100).for_each(|index| check(solver, index, Scheme::MaxEeSca, |answer| answer.ee_mbit_per_j, false));
+}
+
+fn check_receiver(receiver: Combining, share: u64) {
+    let solver = &mut Solver::new();
+    for index in drops(share) {
+        let scenario = floored_scenario(solver, receiver, index);
+        if index % 5 == 0 {
+            check_on(solver, scenario.clone(), index, Scheme::MaxSumSe, Allocation::sum_se_bps_hz, true);
+        }
+        if index % 200 == 0 && receiver == Combining::Mr {
+            check_on(solver, scenario.clone(), index, Scheme::MaxEeSca, |answer| answer.ee_mbit_per_j, false);
+        }
+        check_on(solver, scenario, index, Scheme::MaxEe, |answer| answer.ee_mbit_per_j, true);
+    }
+}
+
+#[test]
+fn maximum_ratio_is_sound_with_clusters_and_scattering() {
+    check_receiver(Combining::Mr, 5);
+}
+
+#[test]
+fn every_sampled_receiver_is_sound() {
+    Combining::ALL.iter().filter(|receiver| receiver.is_sampled()).for_each(|receiver| check_receiver(*receiver, 50));
 }

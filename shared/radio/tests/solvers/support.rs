@@ -24,3 +24,15 @@ pub fn solved(outcome: Outcome) -> Allocation {
         other => panic!("not solved: {other:?}"),
     }
 }
+
+/// One in `share` of the drops of a stress test, which are 2,000 unless `STRESS_DROPS` gives another number.
+pub fn drops(share: u64) -> std::ops::Range<u64> {
+    0..std::env::var("STRESS_DROPS").map_or(2000, |count| count.parse().unwrap()) / share
+}
+
+pub fn limits_w(scenario: &Scenario) -> Vec<f64> {
+    match &scenario.max_power_w {
+        PerUser::All(limit) => vec![*limit; scenario.users],
+        PerUser::Each(limits) => limits.clone(),
+    }
+}

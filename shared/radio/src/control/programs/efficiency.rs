@@ -74,8 +74,8 @@ impl Efficiency<'_> {
         self.trace.push(self.ee_mbit_per_j());
         self.trace.dedup();
         // The first entry is the start, which no iteration produced.
-        self.trace.remove(0);
-        Powers { watts: self.state.watts.to_vec(), se_bps_hz, trace: self.trace }
+        let start_ee_mbit_per_j = Some(self.trace.remove(0));
+        Powers { watts: self.state.watts.to_vec(), se_bps_hz, trace: self.trace, start_ee_mbit_per_j }
     }
 
     fn ee_mbit_per_j(&self) -> f64 {

@@ -84,6 +84,17 @@ impl Interior {
         }
     }
 
+    /// After a solve: each constraint's multiplier, which is 0 if it is not enforced.
+    pub fn constraint_multipliers(&self) -> Vec<f64> {
+        let mut multipliers = vec![0.0; self.enforced.len()];
+        for (at, multiplier) in
+            self.active.iter().zip(self.multipliers.iter()).take_while(|(at, _)| **at < self.enforced.len())
+        {
+            multipliers[*at] = *multiplier;
+        }
+        multipliers
+    }
+
     /// Starts a problem with no bounds and every constraint enforced.
     pub fn reset(&mut self, variables: usize, constraints: usize) {
         self.x.reset(variables);

@@ -1,5 +1,6 @@
 //! General vector kernels. Those that know the radio model stand beside it.
 
+pub mod batch;
 pub mod elementary;
 pub mod factor;
 pub mod products;

@@ -95,6 +95,15 @@ kernel! {
 }
 
 kernel! {
+    /// out = factor · row.
+    pub fn scaled_copy<V>(cpu, out: &mut [Line], factor: f64, row: &[Line]) {
+        for (out, line) in out.iter_mut().zip(row) {
+            *out = (V::splat(cpu, factor) * V::load(cpu, line)).line();
+        }
+    }
+}
+
+kernel! {
     /// out = factor · left ∘ right.
     pub fn multiply<V>(cpu, out: &mut [Line], factor: f64, left: &[Line], right: &[Line]) {
         let factor = V::splat(cpu, factor);

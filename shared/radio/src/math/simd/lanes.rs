@@ -16,6 +16,8 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn line(self) -> Line;
     /// `self * factor + term`, rounded once.
     fn mul_add(self, factor: Self, term: Self) -> Self;
+    /// `term - self * factor`, rounded once.
+    fn neg_mul_add(self, factor: Self, term: Self) -> Self;
     fn sqrt(self) -> Self;
     /// `if self < other { self } else { other }`.
     fn min(self, other: Self) -> Self;
@@ -116,6 +118,12 @@ impl Lanes for Plain {
         each_lane!(i => self.0[i].mul_add(factor.0[i], term.0[i]))
     }
 
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
+    #[cfg_attr(not(target_arch = "x86_64"), inline)]
+    fn neg_mul_add(self, factor: Self, term: Self) -> Self {
+        each_lane!(i => (-self.0[i]).mul_add(factor.0[i], term.0[i]))
+    }
+
     #[inline]
     fn sqrt(self) -> Self {
         Self(self.0.map(f64::sqrt))
@@ -143,8 +151,7 @@ impl Lanes for Plain {
 
     #[inline]
     fn sum(self) -> f64 {
-        let x = self.0;
-        ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
+        self.line().total()
     }
 
     #[inline]

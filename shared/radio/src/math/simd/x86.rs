@@ -76,6 +76,11 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn neg_mul_add(self, factor: Self, term: Self) -> Self {
+        halves!(self, h => self.0.fma._mm256_fnmadd_pd(self.1[h], factor.1[h], term.1[h]))
+    }
+
+    #[inline(always)]
     fn sqrt(self) -> Self {
         halves!(self, h => self.0.avx._mm256_sqrt_pd(self.1[h]))
     }
@@ -154,6 +159,11 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
         Self(self.0, self.0.avx512f._mm512_fmadd_pd(self.1, factor.1, term.1))
+    }
+
+    #[inline(always)]
+    fn neg_mul_add(self, factor: Self, term: Self) -> Self {
+        Self(self.0, self.0.avx512f._mm512_fnmadd_pd(self.1, factor.1, term.1))
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! The link-level check: spectral efficiency measured on symbols that pass through the real quantizers.
 
+pub mod general;
 mod meter;
 pub mod uplink;
 

@@ -7,12 +7,12 @@
 
 use std::ops::Range;
 
-use super::meter::{Moments, accumulate};
+use super::meter::{measure, quantize};
 use crate::channel::random::Stream;
 use crate::math::Stop;
 use crate::math::line::Complex;
 use crate::math::matrix::Matrix;
-use crate::math::simd::{LANES, Lanes, kernel};
+use crate::math::simd::{Lanes, kernel};
 use crate::receiver::quantizer::Quantizer;
 use crate::receiver::uplink::Uplink;
 
@@ -69,10 +69,8 @@ kernel! {
         for ((group, stream), step) in ap.groups.iter().zip(streams).zip(ap.steps) {
             for part in 0..2 {
                 let mut value = V::load(cpu, &stream[part]);
-                if let Some(quantizer) = ap.quantizer {
-                    let half = f64::from(quantizer.half_levels);
-                    let level = (value * value.all(1.0 / step)).floor().max(value.all(-half)).min(value.all(half - 1.0));
-                    value = (level + value.all(0.5)) * value.all(*step);
+                if let Some(quantizer) = &ap.quantizer {
+                    value = quantize(value, quantizer, *step);
                 }
                 for k in group.clone() {
                     outputs[k][part] = value.mul_add(value.all(ap.filters[k]), V::load(cpu, &outputs[k][part])).line();
@@ -94,36 +92,25 @@ pub struct Simulation<'a> {
 
 impl Simulation<'_> {
     /// Each user's measured SINR, under the filters of the uplink's latest evaluation, which must be at `watts`.
-    pub fn sinrs(&self, uplink: &Uplink, mut stream: Stream) -> Vec<f64> {
+    pub fn sinrs(&self, uplink: &Uplink, stream: Stream) -> Vec<f64> {
         let (cpu, users, groups) = (uplink.cpu, uplink.len(), &uplink.groups[..]);
         let [amplitudes, filters, steps] = self.constants(uplink);
         let zeros = |count: usize| vec![Complex::default(); count];
-        let (mut sent, mut outputs) = (zeros(users), zeros(users));
         let (mut streams, mut random) = (zeros(groups.len()), zeros(1 + groups.len() + users));
-        let mut moments = vec![Moments::default(); users];
         let (pilot_noise, quantizer) = ((0.5 / self.pilot_energy).sqrt(), self.quantizer);
 
-        for first in (0..self.samples).step_by(LANES).take_while(|_| !self.stop.is_asked()) {
-            stream.fill_gaussian(cpu, sent.as_flattened_mut());
-            for (symbol, watts) in sent.iter_mut().zip(self.watts) {
-                symbol.iter_mut().flat_map(|part| &mut part.0).for_each(|value| *value *= (watts / 2.0).sqrt());
-            }
-            outputs.fill(Complex::default());
+        measure(cpu, self.watts, (self.samples, self.stop), stream, |sent, outputs, stream| {
             for m in 0..uplink.aps() {
                 let (amplitudes, filters, steps) = (&amplitudes[m], &filters[m], &steps[m]);
                 let ap = AccessPoint { groups, amplitudes, filters, steps, pilot_noise, quantizer };
                 streams.fill(Complex::default());
                 for _ in 0..uplink.antennas as usize {
                     stream.fill_gaussian(cpu, random.as_flattened_mut());
-                    combine_antenna(cpu, &ap, &sent, &mut random, &mut streams);
+                    combine_antenna(cpu, &ap, sent, &mut random, &mut streams);
                 }
-                forward(cpu, &ap, &streams, &mut outputs);
+                forward(cpu, &ap, &streams, outputs);
             }
-            let wanted = (self.samples - first).min(LANES as u64) as usize;
-            sent.iter_mut().chain(&mut outputs).flatten().for_each(|part| part.0[wanted..].fill(0.0));
-            accumulate(cpu, &mut moments, &sent, &outputs);
-        }
-        moments.iter().map(Moments::sinr).collect()
+        })
     }
 
     /// Amplitudes, filters and steps, a row for each access point.

@@ -7,11 +7,11 @@
 use std::ops::Range;
 
 use super::Uplink;
-use super::pilot_group::{member, row_start};
 use crate::math::kernels::products::{add_gram, add_product};
 use crate::math::kernels::rows::{combine, dots, multiply, scale};
 use crate::math::matrix::{Line, Matrix, Vector};
 use crate::math::simd::kernel;
+use crate::receiver::pilot_group::{member, row_start};
 
 /// Pairs of users are gathered into matrix products of about this many rows.
 const BATCH_ROWS: usize = 64;

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::Uplink;
-use super::pilot_group::{self, member, row_start};
 use crate::math::kernels::rows::{combine, dot};
 use crate::math::matrix::{Line, Matrix, Vector};
 use crate::math::simd::{Lanes, kernel};
 use crate::receiver::LEAST_POWER_W;
+use crate::receiver::pilot_group::{self, member, row_start};
 
 /// What the latest evaluation found.
 #[derive(Default)]

@@ -14,13 +14,13 @@
 
 mod curvature;
 mod filters;
-mod pilot_group;
 mod slopes;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
+use crate::channel::FAINTEST_GAIN;
 use crate::math::kernels::rows::{combine, multiply, total};
 use crate::math::matrix::{Line, Matrix, Vector};
 use crate::math::simd::{Cpu, kernel};
@@ -28,8 +28,6 @@ use crate::receiver::Receiver;
 use crate::receiver::quantizer::Quantizer;
 use crate::scenario::{Distortion, Scenario};
 
-/// A link this far under the noise, for one watt, counts as not heard. That keeps every product within range.
-const FAINTEST_GAIN: f64 = 1e-30;
 /// The noise R of a link that is not heard. It stands for infinity, but gives 0 rather than NaN when multiplied by 0.
 const DEAF_NOISE: f64 = 1e100;
 

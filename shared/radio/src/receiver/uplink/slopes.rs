@@ -3,11 +3,11 @@
 //! The filters are optimal there, so their own change drops out.
 
 use super::Uplink;
-use super::pilot_group::{member, row_start};
 use crate::math::kernels::products::add_product;
 use crate::math::kernels::rows::{combine, dot, dots, multiply, scale};
 use crate::math::matrix::{Matrix, Vector};
 use crate::receiver::LEAST_POWER_W;
+use crate::receiver::pilot_group::{member, row_start};
 
 impl Uplink {
     /// G: the share of user k's interference and noise that user j causes, −∂ ln f_k / ∂ ln p_j.
