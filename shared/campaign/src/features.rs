@@ -4,19 +4,30 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::pending::Feature;
+use cellfarm_radio::Feature;
+use cellfarm_radio::fields::{FIELDS, Field};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{CampaignError, excerpt};
 
-/// Stacks add no arithmetic, so their fingerprint only numbers the layout of their chunks.
-const STACKS_FINGERPRINT: u64 = 1;
+/// The fingerprint of a feature that has no drops of its own to hash.
+const PLAIN_FINGERPRINT: u64 = 1;
+/// So many of the table's keys are those of the first release, or count only along with a feature of the radio.
+const COVERED_KEYS: usize = 35;
+
+/// The keys after those. Each is a feature of its own wherever it counts, so that a key can be added to the table
+/// alone, and never reaches a worker that does not know it.
+pub(crate) fn uncovered_keys() -> &'static [Field] {
+    &FIELDS[COVERED_KEYS..]
+}
 
 /// One thing that a series may need.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Need {
     Radio(Feature),
     Stacks,
+    /// One of [`uncovered_keys`].
+    Key(&'static str),
 }
 
 impl Need {
@@ -24,6 +35,7 @@ impl Need {
         match self {
             Self::Radio(feature) => feature.name(),
             Self::Stacks => "stacks",
+            Self::Key(name) => name,
         }
     }
 
@@ -31,7 +43,7 @@ impl Need {
     fn fingerprint(self) -> u64 {
         match self {
             Self::Radio(feature) => feature.fingerprint(),
-            Self::Stacks => STACKS_FINGERPRINT,
+            Self::Stacks | Self::Key(_) => PLAIN_FINGERPRINT,
         }
     }
 }
@@ -44,7 +56,8 @@ pub struct Features(BTreeMap<String, u64>);
 impl Features {
     /// All that this build can compute.
     pub fn of_this_build() -> Self {
-        Self::of(Feature::ALL.iter().copied().map(Need::Radio).chain([Need::Stacks]), &Self::default())
+        let keys = uncovered_keys().iter().map(|field| Need::Key(field.name));
+        Self::of(Feature::ALL.iter().copied().map(Need::Radio).chain([Need::Stacks]).chain(keys), &Self::default())
     }
 
     /// These features, with the fingerprints of `recorded`, or else of this build.

@@ -9,7 +9,6 @@ use crate::error::excerpt;
 use crate::gains::GainsId;
 use crate::inputs::{Placed, Stack};
 use crate::keys::{self, Extra};
-use crate::pending::Pending;
 use crate::value::{Settings, Value};
 
 /// The gains that some `gains*` keys read.

@@ -25,7 +25,6 @@ mod limits;
 mod load;
 mod name;
 mod parse;
-mod pending;
 mod point;
 mod replay;
 pub mod results;

@@ -1,16 +1,14 @@
 //! One point of a sweep, and what a worker needs in order to compute it.
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
 use cellfarm_radio::fields::{FIELDS, Field};
 use cellfarm_radio::{Scenario, Scheme};
 
-use crate::features::{Features, Need};
+use crate::features::{Features, Need, uncovered_keys};
 use crate::gains::GainsId;
 use crate::inputs::{Inputs, PositionIds, Stack};
-use crate::pending::Pending;
 use crate::value::{Value, finite, format_number};
 
 /// One combination of a variant and the swept values.
@@ -62,9 +60,13 @@ impl Point {
         Features::of(self.needs(scheme), &self.recorded)
     }
 
-    /// The scenario as a task for these schemes carries it. If they need no feature, a worker of any release reads it.
+    /// The scenario as a task for these schemes carries it, with the defaults in the fields that none of them looks
+    /// at. So if they need no feature, a worker of any release reads it.
     pub fn scenario_json(&self, schemes: &[Scheme]) -> String {
-        serde_json::to_string(&self.plain_scenario(schemes)).expect("a scenario has no map and no fallible field")
+        let mut plain = self.scenario.clone();
+        let idle = FIELDS.iter().filter(|field| !schemes.iter().any(|scheme| self.counts(field, *scheme)));
+        idle.for_each(|field| field.reset(&mut plain));
+        serde_json::to_string(&plain).expect("a scenario has no map and no fallible field")
     }
 
     /// If its backhaul is too slow, the capacity that it needs, worded to follow the name of the point.
@@ -79,21 +81,15 @@ impl Point {
         })
     }
 
-    pub(crate) fn needs(&self, scheme: Scheme) -> impl Iterator<Item = Need> + use<> {
-        let radio = self.plain_scenario(&[scheme]).features(scheme).into_iter().map(Need::Radio);
-        radio.chain(self.stack.is_some().then_some(Need::Stacks))
+    pub(crate) fn needs(&self, scheme: Scheme) -> impl Iterator<Item = Need> {
+        let radio = self.scenario.features(scheme).into_iter().map(Need::Radio);
+        let keys = uncovered_keys().iter().filter(move |field| self.counts(field, scheme));
+        radio.chain(self.stack.is_some().then_some(Need::Stacks)).chain(keys.map(|field| Need::Key(field.name)))
     }
 
-    /// The scenario with the defaults in the fields that none of these schemes looks at.
-    fn plain_scenario(&self, schemes: &[Scheme]) -> Cow<'_, Scenario> {
-        let mut plain = Cow::Borrowed(&self.scenario);
-        for field in FIELDS.iter().filter(|field| !field.is_default(&self.scenario)) {
-            let matters = schemes.iter().any(|scheme| why_unused(field, &self.scenario, *scheme).is_none());
-            if !matters {
-                field.reset(plain.to_mut());
-            }
-        }
-        plain
+    /// Whether a field is off its default, and the results of `scheme` may depend on it.
+    pub(crate) fn counts(&self, field: &Field, scheme: Scheme) -> bool {
+        !field.is_default(&self.scenario) && why_unused(field, &self.scenario, scheme).is_none()
     }
 }
 

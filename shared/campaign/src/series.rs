@@ -6,7 +6,7 @@ use cellfarm_radio::fields::FIELDS;
 use cellfarm_radio::{Scenario, Scheme};
 use sha2::{Digest, Sha256};
 
-use crate::point::{Point, why_unused};
+use crate::point::Point;
 use crate::value::Value;
 
 /// Names the drops of one scheme by all that their results depend on, and by nothing else.
@@ -39,9 +39,7 @@ fn canonical(point: &Point, scheme: Scheme) -> String {
     lines.extend(point.positions.aps.map(|id| format!("ap_positions={id}\n")));
     lines.extend(point.positions.users.map(|id| format!("user_positions={id}\n")));
     lines.extend(point.features(scheme).iter().map(|(name, print)| format!("feature.{name}={print:016x}\n")));
-    for field in
-        FIELDS.iter().filter(|field| !field.is_default(scenario) && why_unused(field, scenario, scheme).is_none())
-    {
+    for field in FIELDS.iter().filter(|field| point.counts(field, scheme)) {
         let value = plainest(field.name, field.get(scenario), scenario);
         if value != field.get(&Scenario::default()) {
             lines.push(format!("{}={}\n", field.name, encode(&value)));

@@ -5,8 +5,13 @@ use crate::keys;
 use crate::point::Point;
 use crate::value::Value;
 
-/// The keys that others may set: `total_antennas`, files, and `pilot_length = "users"`.
-const FOLLOWERS: &[&str] = &["aps", "users", "pilot_length", "wrap_around"];
+/// The keys whose values may follow from others, each with the keys of which one must be given for that.
+const FOLLOWERS: &[(&str, &[&str])] = &[
+    ("aps", &["total_antennas", "gains", "ap_positions"]),
+    ("users", &["gains", "user_positions"]),
+    ("pilot_length", &["pilot_length"]),
+    ("wrap_around", &["ap_positions", "user_positions"]),
+];
 
 impl Campaign {
     /// The axes of its sweep, slowest first. Each lists the keys that move on it, as indices into [`Self::sweep`].
@@ -21,8 +26,10 @@ impl Campaign {
         self.0.derived_keys.get_or_init(|| {
             let definition = self.definition();
             let varied = definition.variants.iter().flat_map(|(_, settings)| settings).map(|(key, _)| key.as_str());
+            let is_given = |keys: &[&str]| definition.given().any(|(key, _)| keys.contains(&key));
+            let followers = FOLLOWERS.iter().filter(|(_, leaders)| is_given(leaders)).map(|(key, _)| *key);
             let mut candidates: Vec<&str> = Vec::new();
-            for key in varied.chain(FOLLOWERS.iter().copied()).filter(|key| definition.swept_at(key).is_none()) {
+            for key in varied.chain(followers).filter(|key| definition.swept_at(key).is_none()) {
                 if !candidates.iter().any(|known| keys::own_name(known) == keys::own_name(key)) {
                     candidates.push(key);
                 }
@@ -37,6 +44,9 @@ impl Campaign {
         let first = self.point(0);
         let mut steady: Vec<_> = keys.iter().map(|key| (*key, self.setting(&first, key))).collect();
         for point in self.points().skip(1) {
+            if steady.is_empty() {
+                break;
+            }
             steady.retain(|(key, value)| self.setting(&point, key) == *value);
         }
         keys.iter().copied().filter(|key| !steady.iter().any(|(own, _)| own == key)).collect()

@@ -15,6 +15,7 @@ use crate::value::{Value, bracketed, format_number};
 const MAX_LINK_SAMPLES: u64 = 1_000_000_000;
 /// The most characters in the name of a variant, and in a label.
 const MAX_LETTERS: usize = 200;
+const MAX_LABELS: usize = 1000;
 
 /// A value's place in a campaign file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -198,6 +199,10 @@ impl Definition {
     }
 
     fn check_labels(&self) -> Result<(), Breach> {
+        if let Some((name, _)) = self.labels.get(MAX_LABELS) {
+            let message = format!("a campaign may have at most {MAX_LABELS} labels; delete some");
+            return Err(Breach { place: Some(Place::Label(name.clone())), message });
+        }
         let is_fit = |text: &str| {
             !text.trim().is_empty() && text.chars().count() <= MAX_LETTERS && !text.contains(char::is_control)
         };
