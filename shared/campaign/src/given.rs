@@ -6,6 +6,8 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use cellfarm_radio::Scheme;
+
 use crate::build::{Array, Files};
 use crate::campaign::Campaign;
 use crate::error::{CampaignError, excerpt};
@@ -53,21 +55,28 @@ impl Campaign {
     ///
     /// Its name is `campaign` unless they give one. An error is that of the file, without the line.
     pub fn from_keys(keys: &[(String, Given)], folder: &Path) -> Result<Self, CampaignError> {
+        Self::in_memory(keys, folder, false)
+    }
+
+    fn in_memory(keys: &[(String, Given)], folder: &Path, for_any_scheme: bool) -> Result<Self, CampaignError> {
         let mut writer = Writer::default();
         let text = writer.entries(keys, 0)?.join("\n");
         let mut source = Source::new(None, &text);
         let mut definition = source.definition(&folder.join("campaign"))?;
         definition.file = definition.file().with_file_name(NO_FILE).display().to_string();
-        finish(source, &definition, Files::new(folder.into(), writer.arrays))
+        let schemes = if for_any_scheme { Scheme::ALL } else { &definition.schemes };
+        finish(source, &definition, schemes, Files::new(folder.into(), writer.arrays))
     }
 
     /// The campaign of one point with these scenario keys. Its only scheme is `full-power`, which every scenario has.
+    ///
+    /// The caller may solve it by any other, so its notes call a key unused only if every scheme ignores it.
     pub fn of_scenario(keys: &[(String, Given)], folder: &Path) -> Result<Self, CampaignError> {
         if let Some((unknown, _)) = keys.iter().find(|(key, _)| keys::find(key).is_none()) {
             return Err(CampaignError::new(keys::unknown(unknown)));
         }
         let schemes = Given::Text("full-power".into());
-        Self::from_keys(&[("schemes".into(), schemes), ("scenario".into(), Given::Table(keys.into()))], folder)
+        Self::in_memory(&[("schemes".into(), schemes), ("scenario".into(), Given::Table(keys.into()))], folder, true)
     }
 }
 
@@ -75,6 +84,8 @@ impl Campaign {
 #[derive(Default)]
 struct Writer {
     arrays: HashMap<String, Array>,
+    /// How many arrays each key has had.
+    counts: HashMap<String, usize>,
 }
 
 impl Writer {
@@ -99,7 +110,8 @@ impl Writer {
                 return refuse(&format!("has {} numbers, which do not fill the shape {shape:?}", values.len()));
             }
             Given::Array { shape, values } if keys::find(key).and_then(Key::takes) == Some(Takes::File) => {
-                let name = format!("array {}", self.arrays.len() + 1);
+                let count = self.counts.entry(key.into()).and_modify(|count| *count += 1).or_insert(1);
+                let name = if *count == 1 { format!("{key} array") } else { format!("{key} array {count}") };
                 self.arrays.insert(name.clone(), Array { shape: shape.clone(), values: values.clone() });
                 quoted(&name)
             }

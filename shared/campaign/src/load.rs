@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use cellfarm_radio::Gains;
+use cellfarm_radio::{Gains, Scheme};
 
 use crate::build::{Drops, Files, Review, Stored, build};
 use crate::campaign::Campaign;
@@ -40,7 +40,8 @@ impl Campaign {
         let mut source = Source::new(Some(file), text);
         let mut definition = source.definition(file)?;
         overrides.iter().try_for_each(|(key, typed)| source.override_key(&mut definition, key, typed))?;
-        finish(source, &definition, Files::new(file.parent().unwrap_or(Path::new("")).into(), HashMap::new()))
+        let files = Files::new(file.parent().unwrap_or(Path::new("")).into(), HashMap::new());
+        finish(source, &definition, &definition.schemes, files)
     }
 
     /// The name of the campaign in a file. It reads no gains, and checks little more than the file's syntax.
@@ -62,10 +63,15 @@ impl Campaign {
     }
 }
 
-/// Builds the campaign that `source` has defined.
-pub(crate) fn finish(mut source: Source, definition: &Definition, files: Files) -> Result<Campaign, CampaignError> {
+/// Builds the campaign that `source` has defined, and warns of the keys that all of `schemes` ignore.
+pub(crate) fn finish(
+    mut source: Source,
+    definition: &Definition,
+    schemes: &[Scheme],
+    files: Files,
+) -> Result<Campaign, CampaignError> {
     let drops = if source.has_drops { Drops::AsGiven } else { Drops::OnePerNetwork };
-    let review = Review::new(definition, std::mem::take(&mut source.notes));
+    let review = Review::new(definition, schemes, std::mem::take(&mut source.notes));
     build(definition, drops, Some(review), files).map_err(|breach| source.explain(breach))
 }
 

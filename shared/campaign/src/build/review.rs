@@ -19,16 +19,19 @@ const MAX_NOTES: usize = 20;
 pub(crate) struct Review<'a> {
     /// `None` if only the files are reviewed.
     definition: Option<&'a Definition>,
+    /// A key is unused if all of these ignore it.
+    schemes: &'a [Scheme],
     notes: Vec<Note>,
     /// The given keys that no point so far has used, each with the reason at the first.
     unused: Vec<(&'static Key, &'static Field, &'static str)>,
 }
 
 impl<'a> Review<'a> {
-    pub fn new(definition: &'a Definition, notes: Vec<Note>) -> Self {
+    pub fn new(definition: &'a Definition, schemes: &'a [Scheme], notes: Vec<Note>) -> Self {
         let given = keys::all().filter(|key| definition.given().any(|(name, _)| name == key.name()));
         Self {
             definition: Some(definition),
+            schemes,
             notes,
             unused: given.filter_map(|key| Some((key, key.field()?, ""))).collect(),
         }
@@ -36,7 +39,7 @@ impl<'a> Review<'a> {
 
     /// Reviews the files that are read, and not the keys.
     pub fn of_files() -> Self {
-        Self { definition: None, notes: Vec::new(), unused: Vec::new() }
+        Self { definition: None, schemes: &[], notes: Vec::new(), unused: Vec::new() }
     }
 
     /// Takes in a point, with the notes on the files that it was the first to read and the first of their networks.
@@ -47,7 +50,7 @@ impl<'a> Review<'a> {
             scenario.gains = first_network;
             doubts(&scenario).into_iter().for_each(|doubt| self.add(Note::warning(doubt)));
         }
-        let schemes = self.definition.map_or(&[][..], |definition| &definition.schemes);
+        let schemes = self.schemes;
         self.unused.retain_mut(|(_, field, reason)| {
             let mut reasons = schemes.iter().map(|scheme| why_unused(field, &point.scenario, *scheme));
             reasons.all(|why| why.inspect(|why| *reason = why).is_some())

@@ -32,6 +32,8 @@ fn keys_in_memory_define_what_a_file_does() {
     let file = "name = 'campaign'\nseed = 18446744073709551615\n[scenario]\nusers = 2\nmax_power_w = [0.5, 1e-7]\n\
                 [sweep]\nbits = [1, 2, 3]\nmin_se = [[0, 1]]\n[[variant]]\nname = \"a \\\"\\n\\\\\"\nwrap_around = false";
     assert_eq!(Campaign::from_keys(&keys, "".as_ref()).unwrap().definition(), parse(file).definition());
+    let notes = |key| of_scenario([(key, Given::Whole(1))]).unwrap().notes().len();
+    assert_eq!(["sleep_power_w", "cluster_size"].map(notes), [0, 1]);
     assert_eq!(of_scenario([]).unwrap().point(0).scenario, cellfarm_radio::Scenario::default());
 }
 
