@@ -41,6 +41,12 @@ fn results_of_another_fingerprint_are_read_and_kept_but_never_mixed() {
     assert!(sandbox.exits(2, &["query", "c", "--fingerprint", "1"]).stderr.contains("0000000000000abc"));
 }
 
+/// A later release may only add columns at the end.
+fn without_later_columns(csv: &str) -> String {
+    let later = usize::from(csv.lines().next().unwrap().ends_with(",link_ee_mbit_per_j"));
+    csv.lines().map(|line| format!("{}\n", line.rsplitn(later + 1, ',').last().unwrap())).collect()
+}
+
 /// Its results must be reused, so this fails if a series key or the fingerprint changes.
 #[test]
 fn the_store_of_format_1_opens_whole_and_can_be_resumed() {
@@ -50,7 +56,7 @@ fn the_store_of_format_1_opens_whole_and_can_be_resumed() {
         for (name, level) in names.iter().flat_map(|name| [(name, "summary"), (name, "drops")]) {
             sandbox.ok(&["export", name, "--level", level, "--output", "out.csv"]);
             let expected = std::fs::read_to_string(folder.join(format!("expected/{name}-{level}.csv"))).unwrap();
-            assert_eq!(sandbox.read("out.csv"), expected, "{name}");
+            assert_eq!(without_later_columns(&sandbox.read("out.csv")), expected, "{name}");
         }
     };
     assert_whole(&["sweep", "measured", "precise", "unfinished"]);
@@ -64,4 +70,5 @@ fn the_store_of_format_1_opens_whole_and_can_be_resumed() {
     assert!(!resumed.stderr.contains("last digits differ"), "{}", resumed.stderr);
     assert_eq!(counts(&resumed), (6, 64));
     assert_whole(&["sweep", "measured", "precise"]);
+    assert_eq!(sandbox.read("cellfarm-store/FORMAT"), "cellfarm store format 1\n");
 }

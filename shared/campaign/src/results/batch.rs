@@ -1,29 +1,23 @@
 //! The records of consecutive drops of one series, in the encoding that both the wire and the store use.
 //!
-//! Numbers are little-endian. A batch is its first drop (u64), its count (u32), its users (u16), a byte that is 1 if
-//! it has link-level figures, and its records. A record starts with a tag: 64 is infeasible, 128 + n is [`Fault`] n,
-//! and 0 to 16 is solved with that many bits (0 for unquantized), plus 32 if any user is under its floor. A solved
-//! record goes on with the count of those users (u16) if any, EE, sum SE, least SE, power and link-level sum SE (f64),
-//! and the users' packed levels.
+//! Numbers are little-endian. A batch is its first drop (u64), its count (u32), its users (u16), a byte with a bit for
+//! each further figure that its records hold, and those records.
 
 use std::ops::Range;
 
-use cellfarm_radio::{Allocation, MAX_BITS, MAX_USERS, Outcome};
+use cellfarm_radio::{MAX_USERS, Outcome, Scenario, Scheme};
 
-use super::levels;
+use super::encoding::{Encoded, FAILED, INFEASIBLE, Shape, take};
+use super::figure::Layout;
 use super::record::{Fault, Figures, Record};
 
 const HEADER_BYTES: usize = 15;
-const UNDER_FLOOR: u8 = 32;
-const INFEASIBLE: u8 = 64;
-const FAILED: u8 = 128;
 
 /// The records of consecutive drops of one scheme in one scenario. It is always well formed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Batch {
     drops: Range<u64>,
-    users: usize,
-    link: bool,
+    shape: Shape,
     body: Vec<u8>,
 }
 
@@ -46,20 +40,37 @@ pub enum BatchError {
 }
 
 impl Batch {
-    /// An empty batch, whose first record will be of `first_drop`. `link` says whether link-level SEs come too.
-    pub fn new(first_drop: u64, users: usize, link: bool) -> Self {
-        Self { drops: first_drop..first_drop, users, link, body: Vec::new() }
+    /// An empty batch, whose first record will be of `first_drop`. It holds only the figures of format 1, among them the
+    /// simulated SE if `link_level` is set. [`Batch::for_series`] also serves the series that have more.
+    pub fn new(first_drop: u64, users: usize, link_level: bool) -> Self {
+        Self::of_shape(first_drop, Shape { users, layout: Layout::plain(link_level) })
+    }
+
+    /// An empty batch with room for all the figures that `scheme` has in `scenario`.
+    pub fn for_series(first_drop: u64, scenario: &Scenario, scheme: Scheme, link_level: bool) -> Self {
+        let layout = Layout::of_series(scenario, scheme, link_level);
+        Self::of_shape(first_drop, Shape { users: scenario.users, layout })
+    }
+
+    /// An empty batch for other drops of the same series.
+    #[must_use]
+    pub fn emptied(&self, first_drop: u64) -> Self {
+        Self::of_shape(first_drop, self.shape)
+    }
+
+    fn of_shape(first_drop: u64, shape: Shape) -> Self {
+        Self { drops: first_drop..first_drop, shape, body: Vec::new() }
     }
 
     /// The most bytes that one record takes.
     pub fn max_record_bytes(users: usize) -> usize {
-        46 + (users * 18).div_ceil(8)
+        Shape { users, layout: Layout::full() }.max_record_bytes()
     }
 
     /// Adds the next drop. An answer with impossible numbers, or without its link-level SEs, is recorded as failed.
     pub fn push(&mut self, outcome: &Outcome, link_se_bps_hz: Option<&[f64]>) {
         match outcome {
-            Outcome::Solved(allocation) => match self.figures_of(allocation, link_se_bps_hz) {
+            Outcome::Solved(allocation) => match Figures::of(allocation, link_se_bps_hz, self.shape.layout) {
                 Some(figures) => self.push_solved(&figures, &allocation.se_bps_hz),
                 None => self.push_failed(Fault::Numerical),
             },
@@ -78,31 +89,12 @@ impl Batch {
         self.drops.end += 1;
     }
 
-    fn figures_of(&self, allocation: &Allocation, link_se_bps_hz: Option<&[f64]>) -> Option<Figures> {
-        let figures = Figures {
-            ee_mbit_per_j: allocation.ee_mbit_per_j,
-            sum_se_bps_hz: allocation.sum_se_bps_hz(),
-            min_se_bps_hz: allocation.se_bps_hz.iter().copied().fold(f64::INFINITY, f64::min),
-            power_w: allocation.power_w,
-            link_sum_se_bps_hz: if self.link { Some(link_se_bps_hz?.iter().sum()) } else { None },
-            used_bits: allocation.used_bits,
-            users_under_floor: u16::try_from(allocation.users_under_floor()).ok()?,
-        };
-        (allocation.se_bps_hz.len() == self.users && is_possible(&figures, self.users)).then_some(figures)
-    }
-
     pub(super) fn push_solved(&mut self, figures: &Figures, se_bps_hz: &[f64]) {
-        let under_floor = figures.users_under_floor > 0;
-        self.push_tag(figures.used_bits.unwrap_or(0) | if under_floor { UNDER_FLOOR } else { 0 });
-        if under_floor {
-            self.body.extend(figures.users_under_floor.to_le_bytes());
+        if self.shape.write(figures, se_bps_hz, &mut self.body) {
+            self.drops.end += 1;
+        } else {
+            self.push_failed(Fault::Numerical);
         }
-        for number in numbers(figures).into_iter().chain(figures.link_sum_se_bps_hz) {
-            self.body.extend(number.to_le_bytes());
-        }
-        let mut sorted: Vec<u16> = se_bps_hz.iter().map(|se| levels::level(*se)).collect();
-        sorted.sort_unstable();
-        levels::pack(&sorted, &mut self.body);
     }
 
     /// The drops that it holds.
@@ -112,7 +104,16 @@ impl Batch {
 
     /// The users of its scenario.
     pub fn users(&self) -> usize {
-        self.users
+        self.shape.users
+    }
+
+    pub(super) fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// Whether it holds figures that a store of format 1 cannot.
+    pub fn needs_format_2(&self) -> bool {
+        self.shape.layout != Layout::plain(self.shape.layout.is_link_level())
     }
 
     /// The length of [`Batch::encode`].
@@ -125,33 +126,48 @@ impl Batch {
         let mut bytes = Vec::with_capacity(self.encoded_len());
         bytes.extend(self.drops.start.to_le_bytes());
         bytes.extend(((self.drops.end - self.drops.start) as u32).to_le_bytes());
-        bytes.extend((self.users as u16).to_le_bytes());
-        bytes.push(self.link.into());
+        bytes.extend((self.shape.users as u16).to_le_bytes());
+        bytes.push(self.shape.layout.to_byte());
         bytes.extend_from_slice(&self.body);
         bytes
     }
 
     /// Reads what [`Batch::encode`] wrote, and checks every record. Any bytes are safe to pass.
     pub fn decode(mut bytes: &[u8]) -> Result<Self, BatchError> {
-        let (drops, users, link) = read_header(&mut bytes).ok_or(BatchError::Header)?;
-        let mut records = Records { drops: drops.clone(), users, link, rest: bytes, code: &[] };
+        let (drops, shape) = read_header(&mut bytes).ok_or(BatchError::Header)?;
+        let mut rest = bytes;
         for drop in drops.clone() {
-            records.read().ok_or(BatchError::Record(drop))?;
+            match shape.take(&mut rest) {
+                Some(Encoded::Solved(solved)) if !solved.is_possible(shape.users) => Err(BatchError::Record(drop))?,
+                Some(_) => {}
+                None => Err(BatchError::Record(drop))?,
+            }
         }
-        match records.rest {
-            [] => Ok(Self { drops, users, link, body: bytes.to_vec() }),
-            _ => Err(BatchError::Trailing),
-        }
+        if rest.is_empty() { Ok(Self { drops, shape, body: bytes.to_vec() }) } else { Err(BatchError::Trailing) }
     }
 
     /// Checks that it answers a task for exactly these drops of such a scenario.
-    pub fn check(&self, drops: Range<u64>, users: usize, link: bool) -> Result<(), BatchError> {
-        if (&self.drops, self.users, self.link) == (&drops, users, link) { Ok(()) } else { Err(BatchError::Mismatch) }
+    pub fn check(&self, drops: Range<u64>, users: usize, link_level: bool) -> Result<(), BatchError> {
+        let fits = (&self.drops, self.shape.users, self.shape.layout.is_link_level()) == (&drops, users, link_level);
+        if fits { Ok(()) } else { Err(BatchError::Mismatch) }
     }
 
     /// Each drop's number and record, in order.
     pub fn records(&self) -> Records<'_> {
-        Records { drops: self.drops(), users: self.users, link: self.link, rest: &self.body, code: &[] }
+        Records { drops: self.drops(), shape: self.shape, rest: &self.body }
+    }
+
+    pub(super) fn encoded_records(&self) -> impl Iterator<Item = (u64, Encoded<'_>)> {
+        let mut records = self.records();
+        std::iter::from_fn(move || records.next_encoded())
+    }
+
+    /// The number and the EE of each solved drop. It is quicker than [`Batch::records`].
+    pub fn solved_ee_mbit_per_j(&self) -> impl Iterator<Item = (u64, f64)> {
+        self.encoded_records().filter_map(|(drop, record)| match record {
+            Encoded::Solved(solved) => Some((drop, solved.basic()[0])),
+            _ => None,
+        })
     }
 
     /// The part of it that lies in `drops`.
@@ -163,7 +179,7 @@ impl Batch {
             if drop == self.drops.end {
                 return self.body.len();
             }
-            while records.drops.start < drop && records.next().is_some() {}
+            while records.drops.start < drop && records.next_encoded().is_some() {}
             self.body.len() - records.rest.len()
         };
         let body = self.body[offset_of(start)..offset_of(end)].to_vec();
@@ -175,26 +191,25 @@ impl Batch {
         if self.encoded_len() <= bytes {
             return vec![self.clone()];
         }
-        let mut pieces = Vec::new();
-        let mut piece = Self::new(self.drops.start, self.users, self.link);
-        let mut records = self.records();
+        let (mut pieces, mut records) = (Vec::new(), self.records());
+        let (mut first, mut uncut) = (self.drops.start, records.rest);
         loop {
             let before = records.rest;
-            let Some((drop, _)) = records.next() else { break };
-            let record = &before[..before.len() - records.rest.len()];
-            if !piece.drops.is_empty() && piece.encoded_len() + record.len() > bytes {
-                pieces.push(std::mem::replace(&mut piece, Self::new(drop, self.users, self.link)));
+            let Some((drop, _)) = records.next_encoded() else { break };
+            if drop > first && HEADER_BYTES + uncut.len() - records.rest.len() > bytes {
+                pieces.push(Self { drops: first..drop, body: uncut[..uncut.len() - before.len()].to_vec(), ..*self });
+                (first, uncut) = (drop, before);
             }
-            piece.body.extend_from_slice(record);
-            piece.drops.end += 1;
         }
-        pieces.push(piece);
+        pieces.push(Self { drops: first..self.drops.end, body: uncut.to_vec(), ..*self });
         pieces
     }
 
     /// Appends the batch that follows this one in the same series.
     pub fn append(&mut self, next: &Self) -> Result<(), BatchError> {
-        next.check(self.drops.end..next.drops.end, self.users, self.link)?;
+        if (next.drops.start, next.shape) != (self.drops.end, self.shape) {
+            return Err(BatchError::Mismatch);
+        }
         self.body.extend_from_slice(&next.body);
         self.drops.end = next.drops.end;
         Ok(())
@@ -210,42 +225,14 @@ impl Batch {
 /// The records of a [`Batch`].
 pub struct Records<'a> {
     drops: Range<u64>,
-    users: usize,
-    link: bool,
+    shape: Shape,
     rest: &'a [u8],
-    /// The levels of the last solved record.
-    code: &'a [u8],
 }
 
-impl Records<'_> {
-    /// The users' levels in the last solved record, which had these figures.
-    pub(super) fn read_levels(&self, figures: &Figures, levels: &mut Vec<u16>) {
-        levels::decode(self.code, levels::level(figures.min_se_bps_hz), self.users, levels);
-    }
-
-    fn read(&mut self) -> Option<Record> {
-        let bytes = &mut self.rest;
-        let tag = match take(bytes)? {
-            [INFEASIBLE] => return Some(Record::Infeasible),
-            [tag] if tag >= FAILED => return Some(Record::Failed(Fault::from_number(tag - FAILED))),
-            [tag] => tag,
-        };
-        let users_under_floor = if tag & UNDER_FLOOR == 0 { 0 } else { u16::from_le_bytes(take(bytes)?) };
-        let mut number = || take(bytes).map(f64::from_le_bytes);
-        let figures = Figures {
-            ee_mbit_per_j: number()?,
-            sum_se_bps_hz: number()?,
-            min_se_bps_hz: number()?,
-            power_w: number()?,
-            link_sum_se_bps_hz: if self.link { Some(number()?) } else { None },
-            used_bits: Some(tag & !UNDER_FLOOR).filter(|bits| *bits > 0),
-            users_under_floor,
-        };
-        if !is_possible(&figures, self.users) {
-            return None;
-        }
-        self.code = levels::take_code(bytes, self.users)?;
-        Some(Record::Solved(figures))
+impl<'a> Records<'a> {
+    #[inline(always)]
+    fn next_encoded(&mut self) -> Option<(u64, Encoded<'a>)> {
+        Some((self.drops.next()?, self.shape.take(&mut self.rest)?))
     }
 }
 
@@ -253,33 +240,14 @@ impl Iterator for Records<'_> {
     type Item = (u64, Record);
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some((self.drops.next()?, self.read()?))
+        self.next_encoded().map(|(drop, record)| (drop, record.record(self.shape.layout)))
     }
 }
 
-/// The figures that every solved record has, in their stored order.
-fn numbers(figures: &Figures) -> [f64; 4] {
-    [figures.ee_mbit_per_j, figures.sum_se_bps_hz, figures.min_se_bps_hz, figures.power_w]
-}
-
-fn is_possible(figures: &Figures, users: usize) -> bool {
-    let is_figure = |number: f64| (0.0..=f64::MAX).contains(&number);
-    numbers(figures).into_iter().all(is_figure)
-        && figures.link_sum_se_bps_hz.is_none_or(is_figure)
-        && figures.used_bits.is_none_or(|bits| (1..=MAX_BITS).contains(&bits))
-        && usize::from(figures.users_under_floor) <= users
-}
-
-fn read_header(bytes: &mut &[u8]) -> Option<(Range<u64>, usize, bool)> {
+fn read_header(bytes: &mut &[u8]) -> Option<(Range<u64>, Shape)> {
     let first = u64::from_le_bytes(take(bytes)?);
     let end = first.checked_add(u32::from_le_bytes(take(bytes)?).into())?;
     let users = usize::from(u16::from_le_bytes(take(bytes)?));
-    let [link] = take(bytes)?;
-    ((1..=MAX_USERS).contains(&users) && link <= 1).then_some((first..end, users, link == 1))
-}
-
-fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
-    let (taken, rest) = bytes.split_first_chunk()?;
-    *bytes = rest;
-    Some(*taken)
+    let layout = Layout::from_byte(u8::from_le_bytes(take(bytes)?))?;
+    (1..=MAX_USERS).contains(&users).then_some((first..end, Shape { users, layout }))
 }

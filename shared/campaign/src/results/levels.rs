@@ -5,6 +5,10 @@
 
 const OFFSET_BPS_HZ: f64 = 0.125;
 const DROPPED_BITS: u32 = 52 - 13;
+/// What is left of eight bytes after a shift to any bit of the first.
+const KNOWN_BITS: u32 = 57;
+/// This many gaps nearly always fit into those bits, so that each need not wait for a load of its own.
+const GAPS_PER_LOAD: usize = 3;
 
 /// The level nearest to a spectral efficiency.
 pub(super) fn level(se_bps_hz: f64) -> u16 {
@@ -27,6 +31,7 @@ pub(super) fn pack(sorted: &[u16], bytes: &mut Vec<u8>) {
 }
 
 /// Takes what [`pack`] wrote from the front of `bytes`, and returns the code.
+#[inline(always)]
 pub(super) fn take_code<'a>(bytes: &mut &'a [u8], users: usize) -> Option<&'a [u8]> {
     let length = bytes.split_off(..length_bytes(users))?;
     bytes.split_off(..length.iter().rev().fold(0, |sum, byte| sum << 8 | usize::from(*byte)))
@@ -57,37 +62,46 @@ fn encode(sorted: &[u16], bytes: &mut Vec<u8>) {
     bytes.extend_from_slice(&pending.to_le_bytes()[..filled.div_ceil(8) as usize]);
 }
 
-/// Reads `users` levels that start with `first`. Of a malformed code it reads what it can, and returns `None`.
-pub(super) fn decode(bytes: &[u8], first: u16, users: usize, levels: &mut Vec<u16>) -> Option<()> {
-    levels.clear();
-    levels.push(first);
-    if users == 1 {
-        return Some(());
-    }
-    let k = u32::from(*bytes.first()? & 15);
-    let (mut at, mut level) = (4, first);
-    for _ in 1..users {
-        let mut zeros = 0;
-        let mut ahead = bits_from(bytes, at)?;
-        while ahead as u32 == 0 {
-            (zeros, at) = (zeros + 32, at + 32);
-            ahead = bits_from(bytes, at)?;
+/// Visits `users` levels that start with `first`. Of a malformed code it reads what it can, and returns `None`.
+#[inline(always)]
+pub(super) fn decode(code: &[u8], first: u16, users: usize, mut visit: impl FnMut(u16)) -> Option<()> {
+    visit(first);
+    let mut padded = [0; 8];
+    let code = if code.len() >= 8 {
+        code
+    } else {
+        padded[..code.len()].copy_from_slice(code);
+        &padded
+    };
+    let k = u32::from(code[0] & 15);
+    let (mut at, mut level, mut gaps) = (4, u64::from(first), users - 1);
+    while gaps > 0 {
+        let (mut ahead, mut known) = (bits_from(code, at)?, KNOWN_BITS);
+        for _ in 0..gaps.min(GAPS_PER_LOAD) {
+            let mut zeros = ahead.trailing_zeros();
+            if zeros + 1 + k > known {
+                (ahead, known) = (bits_from(code, at)?, KNOWN_BITS);
+                while ahead as u32 == 0 {
+                    (level, at) = (level + (32 << k), at + 32);
+                    ahead = bits_from(code, at)?;
+                }
+                zeros = ahead.trailing_zeros();
+            }
+            level += u64::from(zeros) << k | (ahead >> (zeros + 1)) & ((1 << k) - 1);
+            visit(u16::try_from(level).ok()?);
+            let length = zeros + 1 + k;
+            (ahead, known, at) = (ahead >> length, known - length, at + length as usize);
         }
-        let last_zeros = ahead.trailing_zeros();
-        let gap = (zeros + u64::from(last_zeros)) << k | (ahead >> (last_zeros + 1)) & ((1 << k) - 1);
-        at += (last_zeros + 1 + k) as usize;
-        level = level.checked_add(u16::try_from(gap).ok()?)?;
-        levels.push(level);
+        gaps = gaps.saturating_sub(GAPS_PER_LOAD);
     }
     Some(())
 }
 
-/// At least 57 bits from bit number `at` on, with zeros beyond the end. `None` if that bit itself is beyond it.
-fn bits_from(bytes: &[u8], at: usize) -> Option<u64> {
-    let rest = bytes.get(at / 8..).filter(|rest| !rest.is_empty())?;
-    let word = match rest.first_chunk() {
-        Some(chunk) => u64::from_le_bytes(*chunk),
-        None => rest.iter().rev().fold(0, |word, byte| word << 8 | u64::from(*byte)),
-    };
-    Some(word >> (at % 8))
+/// At least [`KNOWN_BITS`] from bit number `at` on, with zeros beyond the end. `None` if that bit itself is beyond it.
+///
+/// The code has eight bytes or more. Near its end, the last eight are loaded and shifted further.
+#[inline(always)]
+fn bits_from(code: &[u8], at: usize) -> Option<u64> {
+    let start = (at / 8).min(code.len() - 8);
+    u64::from_le_bytes(*code[start..].first_chunk()?).checked_shr((at - 8 * start) as u32)
 }

@@ -24,10 +24,11 @@ impl Estimate {
 
 /// A mean, and the sum of the squared deviations from it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Moments(f64, f64);
+pub(super) struct Moments(pub f64, pub f64);
 
 impl Moments {
     /// Adds sample number `count`, from 1. Returns its deviation from the earlier mean.
+    #[inline]
     pub fn add(&mut self, sample: f64, count: u64) -> f64 {
         let Self(mean, squares) = self;
         let deviation = sample - *mean;
@@ -44,14 +45,15 @@ impl Moments {
 /// Two figures from the same drops.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Paired {
-    count: u64,
-    own: Moments,
-    other: Moments,
-    products: f64,
+    pub(super) count: u64,
+    pub(super) own: Moments,
+    pub(super) other: Moments,
+    pub(super) products: f64,
 }
 
 impl Paired {
     /// Adds both figures of one more drop.
+    #[inline]
     pub fn add(&mut self, own: f64, other: f64) {
         self.count += 1;
         let deviation = self.own.add(own, self.count);

@@ -1,6 +1,8 @@
 //! What is kept of one drop under one scheme.
 
-use cellfarm_radio::StopReason;
+use cellfarm_radio::{Allocation, Scenario, StopReason};
+
+use super::figure::{FURTHER, Figure, Layout, Origin, TABLE};
 
 /// What became of one drop.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +33,53 @@ pub struct Figures {
     pub used_bits: Option<u8>,
     /// How many users are under their floor.
     pub users_under_floor: u16,
+    pub(super) layout: Layout,
+    /// The figures of the layout, in their stored order, and then zeros.
+    pub(super) stored: [f64; FURTHER],
+}
+
+impl Figures {
+    /// `None` if a figure of the layout cannot be had.
+    pub(super) fn of(allocation: &Allocation, link_se_bps_hz: Option<&[f64]>, layout: Layout) -> Option<Self> {
+        let mut stored = [0.0; FURTHER];
+        for entry in &TABLE {
+            if let Origin::Stored { bit, of } = entry.origin
+                && let Some(at) = layout.position(bit)
+            {
+                stored[at] = of(allocation, link_se_bps_hz)?;
+            }
+        }
+        let figures = Self {
+            ee_mbit_per_j: allocation.ee_mbit_per_j,
+            sum_se_bps_hz: allocation.sum_se_bps_hz(),
+            min_se_bps_hz: allocation.se_bps_hz.iter().copied().fold(f64::INFINITY, f64::min),
+            power_w: allocation.power_w,
+            link_sum_se_bps_hz: None,
+            used_bits: allocation.used_bits,
+            users_under_floor: u16::try_from(allocation.users_under_floor()).ok()?,
+            layout,
+            stored,
+        };
+        Some(Self { link_sum_se_bps_hz: figures.get(Figure::LinkSumSe), ..figures })
+    }
+
+    /// A figure, if the drop's series has it.
+    pub fn get(&self, figure: Figure) -> Option<f64> {
+        match (figure, &figure.entry().origin) {
+            (Figure::Ee, _) => Some(self.ee_mbit_per_j),
+            (Figure::SumSe, _) => Some(self.sum_se_bps_hz),
+            (Figure::MinSe, _) => Some(self.min_se_bps_hz),
+            (Figure::Power, _) => Some(self.power_w),
+            (_, Origin::Basic) => self.used_bits.map(f64::from),
+            (_, Origin::Stored { bit, .. }) => Some(self.stored[self.layout.position(*bit)?]),
+            (_, Origin::Derived(formula)) => formula(&|other| self.get(other)),
+        }
+    }
+
+    /// As [`Self::get`], but a figure that is not stored because the scenario settles it comes from `scenario`.
+    pub fn get_in(&self, figure: Figure, scenario: &Scenario) -> Option<f64> {
+        self.get(figure).or_else(|| Some(figure.entry().uniform?(scenario, self.used_bits)))
+    }
 }
 
 /// Why a drop has no answer. The numbers are part of the stored format.

@@ -1,4 +1,4 @@
-use cellfarm_radio::{MAX_USERS, Outcome, Scenario, Scheme, Solver, StopReason};
+use cellfarm_radio::{ClusterRule, MAX_USERS, Outcome, Scenario, Scheme, Solver, StopReason};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -13,6 +13,8 @@ fn figures(ee_mbit_per_j: f64, se_bps_hz: &[f64]) -> Figures {
         link_sum_se_bps_hz: None,
         used_bits: Some(2),
         users_under_floor: u16::from(ee_mbit_per_j > 4.0),
+        layout: figure::Layout::default(),
+        stored: Default::default(),
     }
 }
 
@@ -75,6 +77,88 @@ fn a_record_keeps_every_bit_of_the_solver() {
     assert_eq!(records[1..], [8, 9].map(|drop| (drop, Record::Failed(Fault::Numerical))));
 }
 
+/// Two drops of a clustered network, with made-up figures.
+fn clustered() -> (Scenario, Batch) {
+    let mut scenario = Scenario::default();
+    let outcome = Solver::new().draw(&scenario, 1, 7).unwrap().solve(Scheme::EqualPower);
+    let Outcome::Solved(mut allocation) = outcome else { panic!("{outcome:?}") };
+    scenario.clusters = ClusterRule::OnePerPilot;
+    let mut batch = Batch::for_series(0, &scenario, Scheme::EqualPower, true);
+    for scale in [1.0, 3.0] {
+        (allocation.ee_mbit_per_j, allocation.se_bps_hz) = (4.0 * scale, vec![0.5; scenario.users]);
+        (allocation.awake_aps, allocation.used_backhaul_mbps) = (10 * scale as usize, 7.0 * scale);
+        let watts = &mut allocation.fixed_power;
+        (watts.aps_w, watts.sleeping_w, watts.backhaul_w) = (20.0 * scale, 0.5 * scale, 3.0 * scale);
+        batch.push(&Outcome::Solved(allocation.clone()), Some(&[5.0]));
+    }
+    (scenario, batch)
+}
+
+#[test]
+fn the_encoding_of_format_2_is_pinned() {
+    let (_, batch) = clustered();
+    let bytes = batch.encode();
+    assert_eq!(bytes[14], 0b11_1111);
+    let further = [5.0, 10.0, 7.0, 20.0, 0.5, 3.0].map(f64::to_le_bytes);
+    assert!(bytes.windows(48).any(|window| window == further.as_flattened()));
+    assert!(batch.needs_format_2() && !Batch::new(0, 3, true).needs_format_2());
+    assert!(!Batch::for_series(0, &Scenario::default(), Scheme::MaxEe, true).needs_format_2());
+    assert_eq!(Batch::decode(&[&bytes[..14], &[0x7f], &bytes[15..]].concat()), Err(BatchError::Header));
+}
+
+#[test]
+fn further_figures_reach_the_records_and_their_means() {
+    let (scenario, batch) = clustered();
+    let batch = Batch::decode(&batch.encode()).unwrap();
+    assert_eq!(batch.check(0..2, scenario.users, true), Ok(()));
+    let (_, Record::Solved(first)) = batch.records().next().unwrap() else { panic!("{batch:?}") };
+    let mut bytes = Vec::new();
+    tally([&batch]).totals().write(&mut bytes);
+    let summary = Totals::read(&mut &bytes[..]).unwrap().summary();
+    use Figure::*;
+    let expected = [(LinkEe, 2.0), (AwakeAps, 10.0), (UsedBackhaul, 7.0), (ApsPower, 20.0), (SleepingPower, 0.5)];
+    for (figure, value) in expected.into_iter().chain([(BackhaulPower, 3.0)]) {
+        assert_eq!((first.get(figure), summary.mean_in(figure, &scenario)), (Some(value), Some(2.0 * value)));
+    }
+    let mut sent = Summary { further: Vec::new(), ..summary.clone() };
+    summary.named_means().for_each(|(name, mean)| sent.set_named_mean(name, mean));
+    sent.set_named_mean("from_a_later_release", Estimate { value: 1.0, ci95: None });
+    assert_eq!(sent, summary);
+}
+
+#[test]
+fn a_uniform_network_takes_its_deployment_from_the_scenario() {
+    let scenario = Scenario::default();
+    let mut batch = Batch::new(0, 1, false);
+    for bits in [2, 3, 3, 3] {
+        batch.push_solved(&Figures { used_bits: Some(bits), ..figures(1.0, &[1.0]) }, &[1.0]);
+    }
+    let summary = tally([&batch]).totals().summary();
+    assert_eq!((summary.mean(Figure::AwakeAps), summary.mean_in(Figure::AwakeAps, &scenario)), (None, Some(100.0)));
+    let one_bit_mbps = scenario.backhaul_rate_bps(Some(1)) / 1e6;
+    assert!((summary.mean_in(Figure::UsedBackhaul, &scenario).unwrap() / one_bit_mbps - 2.75).abs() < 1e-12);
+    assert_eq!(summary.mean_in(Figure::LinkEe, &scenario), None);
+    assert_eq!(Summary::default().mean_in(Figure::AwakeAps, &scenario), None);
+}
+
+#[test]
+fn later_columns_follow_the_released_ones_and_need_their_key() {
+    let last_columns = |text: &str| {
+        let campaign = crate::Campaign::parse(text, "c.toml".as_ref()).unwrap();
+        let summary: Vec<_> = summary_columns(&campaign).iter().map(SummaryColumn::name).collect();
+        let drops: Vec<_> = drop_columns(&campaign).iter().map(DropColumn::name).collect();
+        [summary[10..].join(" "), drops[4..].join(" ")]
+    };
+    assert_eq!(last_columns(""), ["gain_ci95", "used_bits"]);
+    assert_eq!(
+        last_columns("link_level_samples = 10\n[scenario]\nbits = \"best\""),
+        [
+            "gain_ci95 link_sum_se_bps_hz used_bits link_ee_mbit_per_j",
+            "used_bits link_sum_se_bps_hz link_ee_mbit_per_j"
+        ]
+    );
+}
+
 #[test]
 fn every_user_comes_back_within_the_stated_resolution() {
     let mut random = ChaCha8Rng::seed_from_u64(1);
@@ -101,6 +185,12 @@ fn cutting_and_saving_change_no_bit_of_the_totals() {
         let mut resumed: Tally = serde_json::from_str(&serde_json::to_string(&tally(before)).unwrap()).unwrap();
         after.iter().for_each(|batch| resumed.add(batch, |drop, _| Some(1.0 + (drop % 7) as f64)));
         assert_eq!(resumed.totals(), whole);
+    }
+    for totals in [&whole, &Totals::default()] {
+        let mut bytes = Vec::new();
+        totals.write(&mut bytes);
+        assert_eq!(Totals::read(&mut &bytes[..]).as_ref(), Some(totals));
+        assert!((0..bytes.len()).all(|length| Totals::read(&mut &bytes[..length]).is_none()));
     }
     let cut = batch.drops().start + 123;
     let mut joined = batch.slice(0..cut);
