@@ -1,4 +1,4 @@
-//! sled, opened so that damage is noticed before it is overwritten, and closed without a panic.
+//! sled, with a checksum around each value, and closed without a panic.
 
 use std::fs::{self, File};
 use std::ops::Bound;
@@ -6,82 +6,42 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use crate::error::At;
-use crate::frame::{COMMITS_KEY, Frame};
-use crate::layout::{DATABASE_FOLDER, LOG_FILE, SEGMENT_BYTES, SMALL_BYTES};
-use crate::scratch::Scratch;
-use crate::seal::{self, SEAL_FILE, Seal};
-use crate::{Result, StoreError, files, folder, panics};
+use sled::transaction::TransactionError;
+use sled::{IVec, Transactional};
 
-/// After a crash, a log up to this size is recovered on a copy first.
-const REHEARSED_BYTES: u64 = 512 << 20;
-const CACHE_BYTES: u64 = 8 << 20;
-/// sled replays what was written since it last opened. From this much on, that is done when closing.
-const REPLAY_BYTES: u64 = 64 << 20;
+use crate::error::At;
+use crate::frame::{COMMITS_KEY, Frame, SERIES_PREFIX_BYTES};
+use crate::layout::{LOG_FILE, SEGMENT_BYTES};
+use crate::scratch::Scratch;
+use crate::seal::{SEAL_FILE, Seal};
+use crate::{Result, StoreError, files, folder, log, panics};
+
+const CACHE_BYTES: u64 = 32 << 20;
 const RELEASE_PATIENCE: Duration = Duration::from_secs(3);
+/// sled splits a node of its tree when it has this many keys.
+const NODE_KEYS: usize = 17;
+/// A payload from this size on costs more to write again than a placeholder does to write first.
+const LARGE_PAYLOAD_BYTES: usize = 2 << 10;
 
 /// A key, and its new payload or `None` to remove it.
 pub(crate) type Change = (Vec<u8>, Option<Vec<u8>>);
 
+/// It keeps its files open, so that it goes on writing when the process has no descriptor left.
 pub(crate) struct Database {
     /// The store, for messages.
     folder: PathBuf,
     path: PathBuf,
     sled: sled::Db,
+    log: File,
     seal: File,
     commits: AtomicU64,
-    written_bytes: AtomicU64,
     /// Where a private copy lives.
     copy: Option<Scratch>,
 }
 
 impl Database {
-    /// Opens or creates the database of the store in `folder`. The caller holds its lock alone.
-    pub fn open(folder: &Path) -> Result<Self> {
-        let path = folder.join(DATABASE_FOLDER);
-        let seal = checked_seal(folder, &path)?;
-        if seal.digest.is_none() && seal.commits > 0 {
-            // After a crash only sled can tell what the log holds, and it changes the log in doing so.
-            if let Some(rehearsal) = Self::copy_up_to(REHEARSED_BYTES, folder)? {
-                rehearsal.close(true);
-            }
-        }
-        Self::start(folder, path, seal, None)
-    }
-
-    /// Opens a private copy. `None` if the database is too large for that, or there is no room for one.
-    pub fn open_copy(folder: &Path) -> Result<Option<Self>> {
-        Self::copy_up_to(SMALL_BYTES, folder)
-    }
-
-    fn copy_up_to(log_bytes: u64, folder: &Path) -> Result<Option<Self>> {
-        let path = folder.join(DATABASE_FOLDER);
-        if fs::metadata(path.join(LOG_FILE)).is_ok_and(|log| log.len() > log_bytes) {
-            return Ok(None);
-        }
-        let seal = checked_seal(folder, &path)?;
-        let Ok(copy) = Scratch::new_in(&std::env::temp_dir()) else { return Ok(None) };
-        for part in ["", "blobs"] {
-            for file in files::list(&path.join(part))? {
-                let target = copy.path().join(part).join(file.file_name().unwrap_or_default());
-                let mut source = File::open(&file).at(&file)?;
-                let created = fs::create_dir_all(copy.path().join(part)).and_then(|()| File::create(target));
-                if created.and_then(|mut target| std::io::copy(&mut source, &mut target)).is_err() {
-                    return Ok(None);
-                }
-            }
-        }
-        let database = match Self::start(folder, copy.path().into(), seal, Some(copy)) {
-            Err(StoreError::Full { .. }) => return Ok(None),
-            started => started?,
-        };
-        if seal.digest.is_none() {
-            database.scan(.., |_, _| Ok(true))?;
-        }
-        Ok(Some(database))
-    }
-
-    fn start(folder: &Path, path: PathBuf, seal: Seal, copy: Option<Scratch>) -> Result<Self> {
+    /// Lets sled open, and perhaps change, the files in `path`. They must hold the commits that `seal` counts.
+    pub fn start(folder: &Path, path: PathBuf, seal: Seal, copy: Option<Scratch>) -> Result<Self> {
         if !path.join(SEAL_FILE).exists() {
             files::replace(&path.join(SEAL_FILE), &seal.to_bytes())?;
         }
@@ -89,15 +49,14 @@ impl Database {
         Seal { digest: None, ..seal }.write(&seal_file).and_then(|()| seal_file.sync_data()).at(&path)?;
         for file in files::list(&path)? {
             // sled calls its own unfinished snapshot corruption. Without a commit, all else is a creation cut short.
-            let unfinished = file.extension().is_some_and(|extension| extension == "generating");
-            if unfinished || seal.commits == 0 && !file.ends_with(SEAL_FILE) {
+            if log::is_false_snapshot(&file) || seal.commits == 0 && !file.ends_with(SEAL_FILE) {
                 fs::remove_file(&file).at(&file)?;
             }
         }
         let sled = open_sled(folder, &path)?;
-        let (commits, written_bytes) = Default::default();
-        let database = Self { folder: folder.into(), path, sled, seal: seal_file, commits, written_bytes, copy };
-        let found = database.get(COMMITS_KEY)?.and_then(|count| count.try_into().ok()).map_or(0, u64::from_le_bytes);
+        let log = files::open(&path.join(LOG_FILE))?;
+        let database = Self { folder: folder.into(), path, sled, log, seal: seal_file, commits: 0.into(), copy };
+        let found = database.get(COMMITS_KEY, |count| count.try_into().ok())?.flatten().map_or(0, u64::from_le_bytes);
         if found < seal.commits {
             return Err(database.damaged(format!("its database holds only {found} of {} commits", seal.commits)));
         }
@@ -105,20 +64,26 @@ impl Database {
         Ok(database)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.commits.load(Relaxed) == 0
+    }
+
     pub fn damaged(&self, what: impl std::fmt::Display) -> StoreError {
         StoreError::damaged(&self.folder, what)
     }
 
     fn payload<'a>(&self, key: &[u8], value: &'a [u8]) -> Result<&'a [u8]> {
+        self.touch(key, value.len() / LARGE_PAYLOAD_BYTES);
         match Frame::decode(value) {
             Some((frame, length)) if frame.key == key && length == value.len() => Ok(frame.payload),
             _ => Err(self.damaged("a stored value fails its checksum")),
         }
     }
 
-    pub fn get(&self, key: &[u8]) -> Result<Option<Vec<u8>>> {
+    /// What `read` makes of a key's payload, if there is one.
+    pub fn get<T>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> T) -> Result<Option<T>> {
         let value = self.sled.get(key).map_err(|error| StoreError::sled(&self.folder, error))?;
-        value.map(|value| self.payload(key, &value).map(Into::into)).transpose()
+        value.map(|value| self.payload(key, &value).map(read)).transpose()
     }
 
     /// The last key from `first` to `last`, both included.
@@ -127,51 +92,58 @@ impl Database {
         Ok(found.transpose().map_err(|error| StoreError::sled(&self.folder, error))?.map(|(key, _)| key.to_vec()))
     }
 
-    /// Visits keys and their payloads in order, until `visit` says `false`.
+    /// Visits keys and their payloads in order.
     pub fn scan(
         &self,
         keys: impl std::ops::RangeBounds<Vec<u8>>,
-        mut visit: impl FnMut(&[u8], &[u8]) -> Result<bool>,
+        mut visit: impl FnMut(&[u8], &[u8]) -> Result<()>,
     ) -> Result<()> {
         for entry in self.sled.range(keys) {
             let (key, value) = entry.map_err(|error| StoreError::sled(&self.folder, error))?;
-            self.weigh(&key, value.len());
-            if !visit(&key, self.payload(&key, &value)?)? {
-                break;
-            }
+            visit(&key, self.payload(&key, &value)?)?;
         }
         Ok(())
     }
 
-    /// Makes sled count a use of `key` for each kilobyte of its value.
+    /// Makes sled count some more uses of `key`.
     ///
     /// Whatever its capacity, sled's cache evicts only once in 16,384 uses, and it frees memory only as it is used.
     /// A scan of large values would therefore hold a gigabyte.
-    fn weigh(&self, key: &[u8], bytes: usize) {
-        for _ in 0..bytes >> 10 {
+    fn touch(&self, key: &[u8], times: usize) {
+        for _ in 0..times {
             let _ = self.sled.contains_key(key);
         }
     }
 
     /// Makes all the changes or, after a crash, none. Only one thread at a time may commit or flush.
-    pub fn commit(&self, changes: Vec<Change>) -> Result<()> {
+    pub fn commit(&self, mut changes: Vec<Change>) -> Result<()> {
         let commits = self.commits.load(Relaxed) + 1;
-        let (mut batch, mut written) = (sled::Batch::default(), Vec::new());
-        for (key, payload) in changes.into_iter().chain([(COMMITS_KEY.into(), Some(commits.to_le_bytes().into()))]) {
-            // Even the smallest change leaves a copy of its node to be freed.
-            let bytes = payload.as_ref().map_or(0, Vec::len) + 2048;
-            match payload {
-                Some(payload) => {
-                    self.written_bytes.fetch_add(payload.len() as u64, Relaxed);
-                    batch.insert(&key[..], Frame { key: &key, payload: &payload }.encode());
-                }
-                None => batch.remove(&key[..]),
-            }
-            written.push((key, bytes));
+        changes.sort_by(|a, b| a.0.cmp(&b.0));
+        changes.push((COMMITS_KEY.into(), Some(commits.to_le_bytes().into())));
+        let mut steps: Vec<(IVec, Option<IVec>)> =
+            placeholders(&changes).map(|key| (key, Some(IVec::default()))).collect();
+        for (key, payload) in changes {
+            let value = payload.map(|payload| Frame { key: &key, payload: &payload }.encode().into());
+            steps.push((key.into(), value));
         }
-        self.sled.apply_batch(batch).map_err(|error| StoreError::sled(&self.folder, error))?;
+        // A transaction makes the changes to one tree in no particular order, but those to several tree by tree. So each
+        // step gets a handle of its own on the one tree.
+        let trees = vec![&*self.sled; steps.len()];
+        let made = trees[..].transaction(|trees| {
+            for (tree, (key, value)) in trees.iter().zip(&steps) {
+                match value {
+                    Some(value) => tree.insert(key, value)?,
+                    None => tree.remove(key)?,
+                };
+            }
+            Ok(())
+        });
+        made.map_err(|(TransactionError::Storage(error) | TransactionError::Abort(error))| {
+            StoreError::sled(&self.folder, error)
+        })?;
         self.commits.store(commits, Relaxed);
-        written.iter().for_each(|(key, bytes)| self.weigh(key, *bytes));
+        // Each step has left a copy of its node to be freed.
+        self.touch(COMMITS_KEY, steps.len());
         Ok(())
     }
 
@@ -179,7 +151,7 @@ impl Database {
     pub fn flush(&self) -> Result<()> {
         self.sled.flush().map_err(|error| StoreError::sled(&self.folder, error))?;
         // sled's own flush leaves out the file's length and the drive's cache.
-        File::open(self.path.join(LOG_FILE)).and_then(|log| log.sync_data()).at(&self.path)?;
+        self.log.sync_data().at(&self.path)?;
         Seal { commits: self.commits.load(Relaxed), digest: None }.write(&self.seal).at(&self.path)
     }
 
@@ -193,23 +165,28 @@ impl Database {
         if self.copy.is_some() {
             return;
         }
-        if released && self.written_bytes.into_inner() > REPLAY_BYTES {
+        // sled takes a snapshot only when it opens. With one, the next start has nothing to replay or to rehearse.
+        if released && log::is_large(&self.path) && log::needs_replay(&self.path) {
             released = open_sled(&self.folder, &self.path).is_ok_and(|sled| release(sled, &self.path));
         }
-        if released && let Ok(digest) = seal::digest(&self.path) {
+        if released && let Ok(digest) = log::digest(&self.path) {
             let _ = Seal { commits: self.commits.into_inner(), digest: Some(digest) }.write(&self.seal);
         }
     }
 }
 
-fn checked_seal(folder: &Path, path: &Path) -> Result<Seal> {
-    let seal = Seal::read(folder, path)?;
-    match seal.digest {
-        Some(digest) if digest != seal::digest(path)? => {
-            Err(StoreError::damaged(folder, "its database was cut short or changed after it was closed"))
-        }
-        _ => Ok(seal),
-    }
+/// The keys that get an empty value first, in the order for that. `changes` are sorted.
+///
+/// sled writes all the values of a node again when it splits, which would put each on the disk about four times.
+/// With placeholders, the nodes split while they are still light. The last few of a series go first: that parts the
+/// nodes that will split from the one where the next series begins.
+fn placeholders(changes: &[Change]) -> impl Iterator<Item = IVec> {
+    let of_one_series = changes.chunk_by(|a, b| a.0.get(..SERIES_PREFIX_BYTES) == b.0.get(..SERIES_PREFIX_BYTES));
+    let is_large = |(_, payload): &Change| payload.as_ref().is_some_and(|payload| payload.len() >= LARGE_PAYLOAD_BYTES);
+    of_one_series.filter(move |changes| changes.len() > NODE_KEYS && changes.iter().any(is_large)).flat_map(|changes| {
+        let (first, last) = changes.split_at(changes.len() - NODE_KEYS);
+        last.iter().chain(first).map(|(key, _)| IVec::from(&key[..]))
+    })
 }
 
 fn open_sled(folder: &Path, path: &Path) -> Result<sled::Db> {

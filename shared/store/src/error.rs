@@ -68,6 +68,48 @@ pub enum StoreError {
         /// The store.
         folder: PathBuf,
     },
+    /// The store's path leads to something other than a folder.
+    #[error("cannot keep a store in {folder}: {reason}")]
+    NotAFolder {
+        /// The store.
+        folder: PathBuf,
+        /// What is there, and what to do about it.
+        reason: String,
+    },
+    /// Two stores that were to be merged mean different campaigns by one name.
+    #[error(
+        "{first} and {second} hold different campaigns named {name:?}, which differ in {}; nothing was merged. Run \
+         one of them again under another `name`, which reuses its results, and remove the old name there",
+        keys.join(", ")
+    )]
+    DifferentCampaigns {
+        /// The name.
+        name: String,
+        /// One store.
+        first: PathBuf,
+        /// The other.
+        second: PathBuf,
+        /// The keys in which they differ.
+        keys: Vec<String>,
+    },
+    /// A store that was to be merged has another result for a drop than the one that is stored.
+    #[error(
+        "{from} and {into} have different results for drop {drop} of {what}, so nothing was taken from {from}. \
+         `cellfarm verify` on each tells which is wrong"
+    )]
+    DifferentResults {
+        /// The store that was to be merged.
+        from: PathBuf,
+        /// The one that was to take its results.
+        into: PathBuf,
+        /// The number of the drop.
+        drop: u64,
+        /// The campaign, point and scheme that it belongs to.
+        what: String,
+    },
+    /// The caller asked for a stop. What was done until then is saved.
+    #[error("stopped; what was done until now is saved")]
+    Stopped,
     /// The system refused.
     #[error("cannot use {path}: {reason}")]
     Io {
@@ -102,7 +144,10 @@ pub enum StoreError {
 impl StoreError {
     /// Whether the user gave a wrong name or folder.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::Missing(_) | Self::UnknownCampaign { .. })
+        matches!(
+            self,
+            Self::Missing(_) | Self::NotAFolder { .. } | Self::UnknownCampaign { .. } | Self::DifferentCampaigns { .. }
+        )
     }
 
     /// The error for a failed operation on `path`, which tells a full disk from other reasons.
@@ -120,6 +165,10 @@ impl StoreError {
         Self::Damaged { folder: folder.into(), what: what.to_string() }
     }
 
+    pub(crate) fn fails_checksum(folder: &Path, path: &Path) -> Self {
+        Self::damaged(folder, format!("{} fails its checksum", path.strip_prefix(folder).unwrap_or(path).display()))
+    }
+
     pub(crate) fn sled(folder: &Path, error: sled::Error) -> Self {
         match error {
             sled::Error::Io(error) if matches!(error.kind(), ErrorKind::UnexpectedEof | ErrorKind::NotFound) => {
@@ -134,10 +183,22 @@ impl StoreError {
 /// Names the path in the error of a file operation.
 pub(crate) trait At<T> {
     fn at(self, path: &Path) -> Result<T, StoreError>;
+
+    /// The same for an operation that only reads.
+    fn reading(self, path: &Path) -> Result<T, StoreError>;
 }
 
 impl<T> At<T> for io::Result<T> {
     fn at(self, path: &Path) -> Result<T, StoreError> {
         self.map_err(|error| StoreError::io(path, &error))
+    }
+
+    fn reading(self, path: &Path) -> Result<T, StoreError> {
+        match self {
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+                Err(StoreError::Forbidden { path: path.into() })
+            }
+            other => other.at(path),
+        }
     }
 }

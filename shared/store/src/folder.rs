@@ -5,6 +5,8 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use nix::errno::Errno;
+
 use crate::error::At;
 use crate::layout::{FORMAT, FORMAT_FILE};
 use crate::{Result, StoreError, files};
@@ -19,22 +21,44 @@ const RESULTS_LOCK: &str = "results.lock";
 const COORDINATOR_PATIENCE: Duration = Duration::from_millis(1500);
 const READER_PATIENCE: Duration = Duration::from_secs(60);
 
-/// Whether the folder holds a store, which must then be in a known format.
-pub(crate) fn has_format(folder: &Path) -> Result<bool> {
-    let Some(bytes) = files::read(&folder.join(FORMAT_FILE))? else { return Ok(false) };
+/// The format of the store in `folder`, which must be a known one. `None` if there is no store.
+pub(crate) fn format(folder: &Path) -> Result<Option<u64>> {
+    let Some(bytes) = files::read(&folder.join(FORMAT_FILE))? else { return Ok(None) };
     let text = String::from_utf8_lossy(&bytes);
     match text.lines().next().and_then(|line| line.strip_prefix(FORMAT_PREFIX)?.parse().ok()) {
-        Some(1..=FORMAT) => Ok(true),
+        Some(known @ 1..=FORMAT) => Ok(Some(known)),
         Some(found) if found > FORMAT => Err(StoreError::NewerFormat { folder: folder.into(), found }),
         _ => Err(StoreError::damaged(folder, "its FORMAT file names no format")),
     }
 }
 
-pub(crate) fn mark_format(folder: &Path) -> Result<()> {
-    if has_format(folder)? {
-        return Ok(());
-    }
-    files::replace(&folder.join(FORMAT_FILE), format!("{FORMAT_PREFIX}{FORMAT}\n").as_bytes())
+pub(crate) fn mark_format(folder: &Path, format: u64) -> Result<()> {
+    files::replace(&folder.join(FORMAT_FILE), format!("{FORMAT_PREFIX}{format}\n").as_bytes())
+}
+
+/// Fails unless `folder` holds a store that this release can read.
+pub(crate) fn require_store(folder: &Path) -> Result<()> {
+    check_path(folder)?;
+    format(folder)?.map(drop).ok_or_else(|| StoreError::Missing(folder.into()))
+}
+
+/// Fails if the path cannot lead to a folder, which the system would report only as "File exists".
+fn check_path(folder: &Path) -> Result<()> {
+    // Without a slash at its end, a link is not followed.
+    let plain = folder.components().as_path();
+    let Some(found) = plain.ancestors().find(|path| path.symlink_metadata().is_ok()) else { return Ok(()) };
+    let subject = if found == plain { "it".into() } else { found.display().to_string() };
+    let reason = match (fs::metadata(found), fs::read_link(found)) {
+        (Ok(about), _) if !about.is_dir() => {
+            format!("{subject} is a file; name a folder, or a path where nothing is yet")
+        }
+        (Err(error), Ok(target)) if error.kind() == ErrorKind::NotFound => format!(
+            "{subject} is a link to {}, which does not exist; create that folder, mount its disk, or delete the link",
+            target.display()
+        ),
+        _ => return Ok(()),
+    };
+    Err(StoreError::NotAFolder { folder: folder.into(), reason })
 }
 
 /// File locks, which end with their process.
@@ -44,21 +68,23 @@ pub(crate) struct Locks {
 
 impl Locks {
     pub fn for_coordinator(folder: &Path) -> Result<Self> {
-        if let Err(newer @ StoreError::NewerFormat { .. }) = has_format(folder) {
+        check_path(folder)?;
+        if let Err(newer @ StoreError::NewerFormat { .. }) = format(folder) {
             return Err(newer);
         }
         fs::create_dir_all(folder).at(folder)?;
+        let refusal = |error| lock_error(folder, &error);
         let mut own = open_lock(&folder.join(COORDINATOR_LOCK))?;
-        if !lock_within(&own, COORDINATOR_PATIENCE).at(folder)? {
+        if !lock_within(&own, COORDINATOR_PATIENCE).map_err(refusal)? {
             return Err(in_use(folder));
         }
         let host = nix::unistd::gethostname().unwrap_or_default();
         // The name only improves a message, so a full disk is left for a later write to report.
         let _ = own.set_len(0).and_then(|()| writeln!(own, "process {} on {}", std::process::id(), host.display()));
         let results = open_lock(&folder.join(RESULTS_LOCK))?;
-        if !lock_within(&results, Duration::from_secs(1)).at(folder)? {
+        if !lock_within(&results, Duration::from_secs(1)).map_err(refusal)? {
             tracing::warn!("waiting for a command that is reading {}", folder.display());
-            if !lock_within(&results, READER_PATIENCE).at(folder)? {
+            if !lock_within(&results, READER_PATIENCE).map_err(refusal)? {
                 return Err(StoreError::Busy(folder.into()));
             }
         }
@@ -66,23 +92,40 @@ impl Locks {
     }
 
     pub fn for_reader(folder: &Path, exclusive: bool) -> Result<Self> {
-        if !folder.is_dir() || !has_format(folder)? {
-            return Err(StoreError::Missing(folder.into()));
-        }
+        require_store(folder)?;
         let path = folder.join(RESULTS_LOCK);
         let results = match File::open(&path) {
             _ if exclusive => open_lock(&path)?,
             // A store that was unpacked from an archive may have no lock file.
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Self { _held: Vec::new() }),
-            opened => opened.at(&path)?,
+            opened => opened.reading(&path)?,
         };
         let is_held = |file: File| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock));
         match if exclusive { results.try_lock() } else { results.try_lock_shared() } {
             Ok(()) => Ok(Self { _held: vec![results] }),
-            Err(TryLockError::Error(error)) => Err(StoreError::io(&path, &error)),
+            Err(TryLockError::Error(error)) => match lock_error(folder, &error) {
+                // No coordinator can run there, so a store that was copied there is safe to read.
+                StoreError::NoLocks { .. } if !exclusive => Ok(Self { _held: Vec::new() }),
+                error => Err(error),
+            },
             Err(_) if File::open(folder.join(COORDINATOR_LOCK)).is_ok_and(is_held) => Err(in_use(folder)),
             Err(_) => Err(StoreError::Busy(folder.into())),
         }
+    }
+}
+
+/// Whether a folder lies on a file system without locks.
+pub(crate) fn lacks_locks(folder: &Path) -> bool {
+    match File::open(folder).map(|opened| opened.try_lock_shared()) {
+        Ok(Err(TryLockError::Error(error))) => matches!(lock_error(folder, &error), StoreError::NoLocks { .. }),
+        _ => false,
+    }
+}
+
+fn lock_error(folder: &Path, error: &std::io::Error) -> StoreError {
+    match error.raw_os_error().map(Errno::from_raw) {
+        Some(Errno::ENOSYS | Errno::ENOLCK | Errno::EOPNOTSUPP) => StoreError::NoLocks { folder: folder.into() },
+        _ => StoreError::io(folder, error),
     }
 }
 
@@ -132,4 +175,19 @@ pub(crate) fn network_warning(folder: &Path) -> Option<String> {
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn network_warning(_folder: &Path) -> Option<String> {
     None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_system_without_locks_is_explained() {
+        let error = |number: Errno| lock_error("/lustre/store".as_ref(), &number.into()).to_string();
+        for number in [Errno::ENOSYS, Errno::ENOLCK, Errno::EOPNOTSUPP] {
+            let message = error(number);
+            assert!(message.contains("/lustre/store has no file locks") && message.contains("on a local disk"));
+        }
+        assert!(!error(Errno::EIO).contains("locks"));
+    }
 }

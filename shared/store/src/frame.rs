@@ -8,10 +8,15 @@ use cellfarm_campaign::SeriesKey;
 pub(crate) const BATCH: u8 = b'b';
 /// The first drop of a run of stored drops leads to the end of that run.
 pub(crate) const RUN: u8 = b'r';
-/// A cached sum. A release that adds up differently takes another letter.
-pub(crate) const TOTALS: u8 = b't';
+/// A cached sum. A release that adds up differently takes another letter: the first one's was `t`.
+pub(crate) const TOTALS: u8 = b'u';
+/// The cached sums of a few points of one campaign.
+pub(crate) const SHEET: u8 = b's';
 /// Leads to the count of commits.
 pub(crate) const COMMITS_KEY: &[u8] = b"c";
+
+/// What comes before the drop in a key.
+pub(crate) const SERIES_PREFIX_BYTES: usize = 25;
 
 /// sled moves a node of 17 values to a file that it never syncs once it passes 128 KiB.
 pub(crate) const MAX_PAYLOAD_BYTES: usize = 7000;
@@ -19,7 +24,7 @@ pub(crate) const MAX_FRAME_BYTES: usize = MAX_PAYLOAD_BYTES + 512;
 pub(crate) const MAGIC: [u8; 4] = *b"\xCFcf1";
 
 /// The results of one series under one numerical fingerprint.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Series {
     pub key: SeriesKey,
     pub fingerprint: u64,

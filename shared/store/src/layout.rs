@@ -1,9 +1,10 @@
 //! The names and numbers that make up a store on the disk.
 
-/// The latest format. This release reads it and all earlier ones.
-pub const FORMAT: u64 = 1;
+/// The latest format. This release reads it and all earlier ones, and writes the earliest that can hold a store.
+pub const FORMAT: u64 = 2;
 
 pub(crate) const FORMAT_FILE: &str = "FORMAT";
+pub(crate) const CACHE_FOLDER: &str = "cache";
 pub(crate) const DATABASE_FOLDER: &str = "results.sled";
 /// sled's log, in the database's folder.
 pub(crate) const LOG_FILE: &str = "db";

@@ -5,38 +5,56 @@
 #![warn(missing_docs)]
 
 mod campaigns;
+mod commit;
 mod database;
+mod definitions;
 mod error;
 mod files;
 mod folder;
 mod frame;
+mod gains;
+mod index;
 mod layout;
+mod log;
+mod merge;
+mod opening;
 mod panics;
 mod read;
+mod recent;
+mod remove;
 mod rows;
 mod salvage;
 mod scratch;
 mod seal;
+mod sheets;
+mod stage;
 mod summarizer;
+mod tallies;
 #[cfg(test)]
 mod tests;
 mod totals;
 mod writer;
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::thread::JoinHandle;
 
-pub use campaigns::{CampaignState, StoredCampaign};
+use cellfarm_campaign::results::Batch;
+pub use definitions::{CampaignState, StoredCampaign};
 pub use error::StoreError;
 pub use files::check_readable;
 pub use layout::FORMAT;
+pub use merge::{Merged, MergedCampaign};
 pub use panics::panic_is_expected;
+pub use remove::Removal;
 pub use rows::FailedDrop;
 pub use salvage::Salvage;
 
 use database::Database;
 use folder::Locks;
+use frame::BATCH;
+use layout::{DATABASE_FOLDER, LOG_FILE};
 
 type Result<T> = std::result::Result<T, StoreError>;
 
@@ -59,6 +77,11 @@ struct Shared {
     database: RwLock<Option<Database>>,
     /// Whether this is a private copy, in which case nothing is written to the folder.
     is_copy: bool,
+    /// What the folder's `FORMAT` file says.
+    format: Mutex<u64>,
+    index: index::Index,
+    recent: recent::Recent,
+    tallies: tallies::Tallies,
     writer: writer::Writer,
     summarizer: summarizer::Summarizer,
     /// Held while a campaign's file is read and replaced.
@@ -73,33 +96,58 @@ impl Store {
     }
 
     fn open_locked(folder: &Path, locks: Locks) -> Result<Self> {
-        folder::mark_format(folder)?;
-        let store = Self::new(folder, Database::open(folder)?, Some(locks));
-        store.spawn("store-writer", Shared::flush_regularly)?;
+        remove::finish(folder)?;
+        let marked = folder::format(folder)?;
+        let database = opening::in_place(folder)?;
+        let format = marked.map_or_else(|| format_of_contents(folder, &database), Ok)?;
+        let store = Self::new(folder, marked.unwrap_or(0), database, Some(locks));
+        store.0.shared.require_format(format)?;
+        definitions::restore_deleted(folder)?;
+        store.spawn("store-writer", Shared::write_regularly)?;
         store.spawn("store-summarizer", Shared::summarize_regularly)?;
         Ok(store)
     }
 
     /// Opens an existing store for reading. It never waits: ask again after [`StoreError::Busy`].
     ///
-    /// A small store is read from a private copy. That leaves its files untouched and free for others, and works on a
-    /// full or read-only disk.
+    /// A small store is read from a private copy, and so is one that the user may not write to. That leaves its files
+    /// untouched and free for others, and works on a full or read-only disk.
     pub fn open_to_read(folder: impl AsRef<Path>) -> Result<Self> {
         let folder = folder.as_ref();
-        let shared = Locks::for_reader(folder, false)?;
-        if let Some(copy) = Database::open_copy(folder)? {
-            return Ok(Self::new(folder, copy, None));
+        let path = folder.join(DATABASE_FOLDER);
+        let may_write = || File::options().write(true).open(path.join(LOG_FILE)).is_ok();
+        if (!log::is_large(&path) || !may_write() || folder::lacks_locks(folder))
+            && let Some(copy) = Self::open_copy(folder, folder)?
+        {
+            return Ok(copy);
         }
-        drop(shared);
         let locks = Locks::for_reader(folder, true)?;
-        Ok(Self::new(folder, Database::open(folder)?, Some(locks)))
+        remove::finish(folder)?;
+        Ok(Self::new(folder, FORMAT, opening::in_place(folder)?, Some(locks)))
     }
 
-    fn new(folder: &Path, database: Database, locks: Option<Locks>) -> Self {
+    /// Opens a private copy, in the temporary folder or in `beside`. `None` if neither has room for one.
+    fn open_copy(folder: &Path, beside: &Path) -> Result<Option<Self>> {
+        let mut locks = Locks::for_reader(folder, false)?;
+        if remove::is_unfinished(folder) {
+            drop(locks);
+            locks = Locks::for_reader(folder, true)?;
+            remove::finish(folder)?;
+        }
+        let copy = opening::copy(folder, beside)?;
+        drop(locks);
+        Ok(copy.map(|copy| Self::new(folder, FORMAT, copy, None)))
+    }
+
+    fn new(folder: &Path, format: u64, database: Database, locks: Option<Locks>) -> Self {
         let shared = Shared {
             folder: folder.into(),
+            index: index::Index::of(&database),
             database: RwLock::new(Some(database)),
             is_copy: locks.is_none(),
+            format: Mutex::new(format),
+            recent: recent::Recent::default(),
+            tallies: tallies::Tallies::new(folder, locks.is_some()),
             writer: writer::Writer::default(),
             summarizer: summarizer::Summarizer::default(),
             editing: Mutex::default(),
@@ -154,9 +202,33 @@ impl Drop for Handle {
 }
 
 impl Shared {
+    /// Raises the store's format, before something is written that the releases of earlier formats would misread.
+    fn require_format(&self, needed: u64) -> Result<()> {
+        let mut format = lock(&self.format);
+        if *format < needed {
+            folder::mark_format(&self.folder, needed)?;
+            *format = needed;
+        }
+        Ok(())
+    }
+
     fn with_database<T>(&self, work: impl FnOnce(&Database) -> Result<T>) -> Result<T> {
         work(self.database.read().unwrap_or_else(PoisonError::into_inner).as_ref().ok_or(StoreError::Closed)?)
     }
+}
+
+/// The earliest format that can hold what is in a store, for one that is new or has lost its `FORMAT` file.
+fn format_of_contents(folder: &Path, database: &Database) -> Result<u64> {
+    let mut is_later = false;
+    for name in definitions::names(folder)? {
+        is_later |=
+            matches!(definitions::read(folder, &name), Ok(Some(stored)) if stored.definition.needs_later_release());
+    }
+    database.scan(vec![BATCH]..vec![BATCH + 1], |_, payload| {
+        is_later |= Batch::decode(payload).is_ok_and(|batch| batch.needs_format_2());
+        Ok(())
+    })?;
+    Ok(if is_later { 2 } else { 1 })
 }
 
 /// A panic elsewhere must not keep the store from closing.

@@ -2,22 +2,22 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::Arc;
 
 use cellfarm_campaign::SeriesKey;
 use cellfarm_campaign::results::Batch;
 
 use crate::database::Database;
 use crate::frame::{BATCH, RUN, Series};
+use crate::index::{Runs, within};
 use crate::{Result, Shared, Store};
-
-/// How much is read while the database is held.
-const PAGE_BYTES: usize = 256 << 10;
 
 impl Store {
     /// The stored drops of a series, as rising ranges that do not touch. It reads no records.
     pub fn stored(&self, series: SeriesKey, fingerprint: u64) -> Result<Vec<Range<u64>>> {
-        self.0.shared.catch_up();
-        self.0.shared.runs(Series { key: series, fingerprint }, u64::MAX)
+        let series = Series { key: series, fingerprint };
+        self.0.shared.catch_up_with(series);
+        self.0.shared.runs(series, u64::MAX)
     }
 
     /// The fingerprints under which a series has results.
@@ -27,7 +27,7 @@ impl Store {
         self.0.shared.with_database(|database| {
             database.scan(first.key(RUN, 0)..=last.key(RUN, u64::MAX), |key, _| {
                 found.extend(Series::parse(key).map(|(_, series, _)| series.fingerprint));
-                Ok(true)
+                Ok(())
             })
         })?;
         found.dedup();
@@ -41,89 +41,66 @@ impl Store {
         fingerprint: u64,
         drops: Range<u64>,
     ) -> Result<impl Iterator<Item = Result<Batch>> + '_> {
-        let runs = self.stored(series, fingerprint)?;
-        Ok(self.0.shared.batches(Series { key: series, fingerprint }, &runs, drops))
+        let unread = within(&self.stored(series, fingerprint)?, drops).into();
+        let series = Series { key: series, fingerprint };
+        let batches = Batches { shared: &self.0.shared, series, unread, takes_recent: false };
+        Ok(batches.map(|batch| batch.map(Arc::unwrap_or_clone)))
     }
 }
 
 impl Shared {
     /// The stored drops below `end`.
-    pub(crate) fn runs(&self, series: Series, end: u64) -> Result<Vec<Range<u64>>> {
-        Ok(within(&self.with_database(|database| database.runs(series))?, 0..end))
+    pub(crate) fn runs(&self, series: Series, end: u64) -> Result<Runs> {
+        Ok(within(&self.with_database(|database| self.index.runs(database, series))?, 0..end))
     }
 
+    /// The records in those of `runs` that lie in `drops`, from memory where they still are.
     pub(crate) fn batches(&self, series: Series, runs: &[Range<u64>], drops: Range<u64>) -> Batches<'_> {
-        Batches { shared: self, series, unread: within(runs, drops).into(), page: Vec::new().into_iter() }
+        Batches { shared: self, series, unread: within(runs, drops).into(), takes_recent: true }
     }
-}
-
-fn within(runs: &[Range<u64>], drops: Range<u64>) -> Vec<Range<u64>> {
-    let clipped = runs.iter().map(|run| run.start.max(drops.start)..run.end.min(drops.end));
-    clipped.filter(|run| !run.is_empty()).collect()
 }
 
 pub(crate) struct Batches<'a> {
     shared: &'a Shared,
     series: Series,
+    /// The index says that all of these are stored.
     unread: VecDeque<Range<u64>>,
-    page: std::vec::IntoIter<Batch>,
+    takes_recent: bool,
 }
 
 impl Iterator for Batches<'_> {
-    type Item = Result<Batch>;
+    type Item = Result<Arc<Batch>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.page.len() == 0 {
-            let mut run = self.unread.pop_front()?;
-            match self.shared.with_database(|database| database.page(self.series, &mut run)) {
-                Ok(page) => self.page = page.into_iter(),
-                Err(error) => {
-                    self.unread.clear();
-                    return Some(Err(error));
-                }
+        let run = self.unread.pop_front()?;
+        let recent = self.takes_recent.then(|| self.shared.recent.holding(self.series, run.start)).flatten();
+        let read = || self.shared.with_database(|database| batch_holding(database, self.series, run.start));
+        let mut batch = match recent.map_or_else(|| read().map(Arc::new), Ok) {
+            Ok(batch) => batch,
+            Err(error) => {
+                self.unread.clear();
+                return Some(Err(error));
             }
-            if !run.is_empty() {
-                self.unread.push_front(run);
-            }
+        };
+        if batch.drops().start < run.start || batch.drops().end > run.end {
+            batch = Arc::new(batch.slice(run.clone()));
         }
-        self.page.next().map(Ok)
+        if batch.drops().end < run.end {
+            self.unread.push_front(batch.drops().end..run.end);
+        }
+        Some(Ok(batch))
     }
 }
 
-impl Database {
-    pub fn runs(&self, series: Series) -> Result<Vec<Range<u64>>> {
-        let mut runs: Vec<Range<u64>> = Vec::new();
-        self.scan(series.key(RUN, 0)..=series.key(RUN, u64::MAX), |key, payload| {
-            runs.push(self.run(key, payload)?);
-            Ok(true)
-        })?;
-        Ok(runs)
+fn batch_holding(database: &Database, series: Series, drop: u64) -> Result<Batch> {
+    let key = series.key(BATCH, drop);
+    let mut found = database.get(&key, Batch::decode)?;
+    if found.is_none()
+        && let Some(earlier) = database.last_key(&series.key(BATCH, 0), &key)?
+    {
+        found = database.get(&earlier, Batch::decode)?;
     }
-
-    /// One entry of the index.
-    pub fn run(&self, key: &[u8], payload: &[u8]) -> Result<Range<u64>> {
-        match (Series::parse(key), payload.try_into().map(u64::from_le_bytes)) {
-            (Some((.., first)), Ok(end)) if first < end => Ok(first..end),
-            _ => Err(self.damaged("its index of stored drops is malformed")),
-        }
-    }
-
-    /// Takes the first batches of `run`, all of which the index says are stored.
-    fn page(&self, series: Series, run: &mut Range<u64>) -> Result<Vec<Batch>> {
-        let lost = |drop| self.damaged(format!("the result of drop {drop} of a series is lost"));
-        let first = self.last_key(&series.key(BATCH, 0), &series.key(BATCH, run.start))?;
-        let (mut page, mut bytes) = (Vec::new(), 0);
-        self.scan(first.ok_or_else(|| lost(run.start))?..series.key(BATCH, run.end), |_, payload| {
-            let batch = Batch::decode(payload).map_err(|error| self.damaged(error))?;
-            if !batch.drops().contains(&run.start) {
-                return Err(lost(run.start));
-            }
-            let whole = batch.drops().start == run.start && batch.drops().end <= run.end;
-            let batch = if whole { batch } else { batch.slice(run.clone()) };
-            (run.start, bytes) = (batch.drops().end, bytes + payload.len());
-            page.push(batch);
-            Ok(bytes < PAGE_BYTES)
-        })?;
-        if page.is_empty() { Err(lost(run.start)) } else { Ok(page) }
-    }
+    let batch = found.transpose().map_err(|error| database.damaged(error))?;
+    let lost = || database.damaged(format!("the result of drop {drop} of a series is lost"));
+    batch.filter(|batch| batch.drops().contains(&drop)).ok_or_else(lost)
 }

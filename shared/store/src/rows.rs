@@ -1,15 +1,15 @@
 //! What the stored results mean for a campaign: how many drops each point needs, and what they add up to.
 
-use cellfarm_campaign::results::{Estimate, Fault, Row, RowStatus, SeDistribution, Summary};
+use cellfarm_campaign::results::{Estimate, Fault, Row, RowStatus, SeDistribution};
 use cellfarm_campaign::{Campaign, Point, SeriesKey};
 use cellfarm_radio::Scheme;
 
 use crate::frame::Series;
+use crate::sheets::Sheets;
+use crate::stage::{PointTotals, baseline};
 use crate::totals::Sum;
-use crate::{Result, Shared, Store};
+use crate::{Result, Store, StoreError};
 
-/// Under `precision`, a point may end at this many drops or at any doubling of it.
-const FIRST_STAGE_DROPS: u64 = 64;
 const LISTED_FAILURES: usize = 10;
 
 /// A drop that has no answer.
@@ -31,49 +31,81 @@ impl Store {
     ///
     /// Under `precision` it is the first stage that is incomplete or precise enough. It is 0 if over capacity.
     pub fn drops_needed(&self, campaign: &Campaign, point: &Point, fingerprint: u64) -> Result<u64> {
-        self.0.shared.catch_up();
+        for scheme in campaign.schemes() {
+            self.0.shared.catch_up_with(Series { key: point.series_key(*scheme), fingerprint });
+        }
         Ok(self.0.shared.stage(campaign, point, fingerprint)?.drops)
     }
 
     /// How many drops of one scheme at one point the campaign has, and how many it is known to need.
     pub fn progress(&self, campaign: &Campaign, fingerprint: u64) -> Result<(u64, u64)> {
-        self.0.shared.catch_up();
-        campaign.points().try_fold((0, 0), |(done, total), point| {
-            let stage = self.0.shared.stage(campaign, &point, fingerprint)?;
-            Ok((done + stage.stored, total + stage.needed()))
-        })
+        self.catch_up();
+        let (sheets, mut done, mut total) = (Sheets::of(campaign, fingerprint), 0, 0);
+        for sheet in 0..sheets.count() {
+            if let Some(points) = self.0.shared.finished_sheet(&sheets, sheet)? {
+                let records = points.iter().map(|point| point.drops * point.totals.len() as u64).sum::<u64>();
+                (done, total) = (done + records, total + records);
+                continue;
+            }
+            for stage in self.0.shared.stages(&sheets, sheet)? {
+                (done, total) = (done + stage.stored, total + stage.needed());
+            }
+        }
+        Ok((done, total))
     }
 
     /// A row for each scheme at a point. It does not wait for results that are still queued.
     pub fn rows(&self, campaign: &Campaign, point: &Point, fingerprint: u64) -> Result<Vec<Row>> {
-        let stage = self.0.shared.stage(campaign, point, fingerprint)?;
-        // Under `precision` a scheme may yet need more drops because of another.
-        let may_grow = stage.drops < campaign.drops() && !stage.is_complete();
-        let row = |(scheme, sum): (&Scheme, Sum)| {
-            if stage.drops == 0 {
-                return Ok(Row::new(point.index, *scheme, RowStatus::OverCapacity, 0, Summary::default()));
+        let totals = self.0.shared.point_totals(&self.0.shared.stage(campaign, point, fingerprint)?)?;
+        Ok(rows_of(campaign, point.index, &totals).collect())
+    }
+
+    /// The [`Store::rows`] of the points with these indices. For many points it is far quicker than asking for each.
+    ///
+    /// # Panics
+    /// If the campaign has no such point.
+    pub fn rows_at(&self, campaign: &Campaign, points: &[usize], fingerprint: u64) -> Result<Vec<Row>> {
+        let (sheets, mut rows) = (Sheets::of(campaign, fingerprint), Vec::new());
+        for wanted in points.chunk_by(|a, b| sheets.holding(*a) == sheets.holding(*b)) {
+            let sheet = sheets.holding(wanted[0]);
+            let found = match wanted.iter().copied().eq(sheets.points(sheet)) {
+                true => Some(self.0.shared.sheet(&sheets, sheet)?),
+                false => self.0.shared.finished_sheet(&sheets, sheet)?,
+            };
+            for &index in wanted {
+                match &found {
+                    Some(found) => rows.extend(rows_of(campaign, index, &found[index - sheets.points(sheet).start])),
+                    None => rows.extend(self.rows(campaign, &campaign.point(index), fingerprint)?),
+                }
             }
-            let summary = self.0.shared.totals(sum)?.summary();
-            let status = if summary.drops < stage.drops || may_grow { RowStatus::Partial } else { RowStatus::Done };
-            Ok(Row::new(point.index, *scheme, status, stage.drops, summary))
-        };
-        campaign.schemes().iter().zip(stage.sums()).map(row).collect()
+        }
+        Ok(rows)
     }
 
     /// How many drops of the campaign failed, and the first few of them.
     pub fn failed_drops(&self, campaign: &Campaign, fingerprint: u64) -> Result<(u64, Vec<FailedDrop>)> {
-        self.0.shared.catch_up();
-        let (mut count, mut listed) = (0, Vec::new());
-        for point in campaign.points() {
-            let stage = self.0.shared.stage(campaign, &point, fingerprint)?;
-            for (&scheme, sum) in campaign.schemes().iter().zip(stage.sums()) {
-                let totals = self.0.shared.totals(sum)?;
-                count += totals.summary().failed;
-                let failures = totals.failures().iter().take(LISTED_FAILURES - listed.len());
-                listed.extend(failures.map(|&(drop, fault)| FailedDrop { point: point.index, scheme, drop, fault }));
+        self.catch_up();
+        let (sheets, mut count, mut listed) = (Sheets::of(campaign, fingerprint), 0, Vec::new());
+        for sheet in 0..sheets.count() {
+            for (point, found) in sheets.points(sheet).zip(self.0.shared.sheet(&sheets, sheet)?) {
+                for (&scheme, totals) in campaign.schemes().iter().zip(&found.totals) {
+                    count += totals.failed();
+                    let failures = totals.failures().iter().take(LISTED_FAILURES - listed.len());
+                    listed.extend(failures.map(|&(drop, fault)| FailedDrop { point, scheme, drop, fault }));
+                }
             }
         }
         Ok((count, listed))
+    }
+
+    /// Adds up a campaign whose results came in some other way than by running it, so that its queries are quick.
+    pub(crate) fn add_up(&self, campaign: &Campaign, fingerprint: u64, stop: &dyn Fn() -> bool) -> Result<()> {
+        self.catch_up();
+        let sheets = Sheets::of(campaign, fingerprint);
+        (0..sheets.count()).try_for_each(|sheet| match stop() {
+            true => Err(StoreError::Stopped),
+            false => self.0.shared.sheet(&sheets, sheet).map(drop),
+        })
     }
 
     /// The spectral efficiencies of the users in the stored drops below `drops`.
@@ -104,65 +136,16 @@ impl Store {
     }
 }
 
-fn baseline(campaign: &Campaign) -> Option<usize> {
-    campaign.schemes().iter().position(|scheme| *scheme == Scheme::EqualPower)
-}
-
-/// The drops that a point is working towards.
-pub(crate) struct Stage {
-    series: Vec<Series>,
-    baseline: Option<usize>,
-    drops: u64,
-    /// Over all schemes.
-    stored: u64,
-}
-
-impl Stage {
-    fn needed(&self) -> u64 {
-        self.drops * self.series.len() as u64
-    }
-
-    pub fn is_complete(&self) -> bool {
-        self.stored == self.needed()
-    }
-
-    /// The sum of each scheme.
-    pub fn sums(&self) -> impl Iterator<Item = Sum> + '_ {
-        let other = self.baseline.map(|at| self.series[at].key);
-        self.series.iter().map(move |&series| Sum { series, other, drops: self.drops })
-    }
-}
-
-impl Shared {
-    pub(crate) fn stage(&self, campaign: &Campaign, point: &Point, fingerprint: u64) -> Result<Stage> {
-        let series = campaign.schemes().iter().map(|scheme| Series { key: point.series_key(*scheme), fingerprint });
-        let mut stage = Stage { series: series.collect(), baseline: baseline(campaign), drops: 0, stored: 0 };
-        if point.scenario.over_capacity() {
-            return Ok(stage);
-        }
-        let runs =
-            stage.series.iter().map(|series| self.runs(*series, campaign.drops())).collect::<Result<Vec<_>>>()?;
-        stage.drops = campaign.precision().map_or(campaign.drops(), |_| campaign.drops().min(FIRST_STAGE_DROPS));
-        loop {
-            stage.stored = runs.iter().flatten().map(|run| run.end.min(stage.drops).saturating_sub(run.start)).sum();
-            match campaign.precision() {
-                Some(precision) if stage.drops < campaign.drops() && stage.is_complete() => {
-                    if self.all_reach(&stage, precision)? {
-                        return Ok(stage);
-                    }
-                    stage.drops = campaign.drops().min(2 * stage.drops);
-                }
-                _ => return Ok(stage),
-            }
-        }
-    }
-
-    fn all_reach(&self, stage: &Stage, precision: f64) -> Result<bool> {
-        for sum in stage.sums() {
-            if !self.totals(sum)?.summary().reaches(precision) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
+fn rows_of(campaign: &Campaign, index: usize, point: &PointTotals) -> impl Iterator<Item = Row> {
+    // Under `precision` a scheme may yet need more drops because of another.
+    let may_grow = point.drops < campaign.drops() && !point.is_complete;
+    campaign.schemes().iter().zip(&point.totals).map(move |(scheme, totals)| {
+        let summary = totals.summary();
+        let status = match point.drops {
+            0 => RowStatus::OverCapacity,
+            drops if summary.drops < drops || may_grow => RowStatus::Partial,
+            _ => RowStatus::Done,
+        };
+        Row::new(index, *scheme, status, point.drops, summary)
+    })
 }

@@ -7,13 +7,12 @@ use std::path::{Path, PathBuf};
 
 use cellfarm_campaign::results::Batch;
 
-use crate::campaigns::{self, CAMPAIGN_EXTENSION, CAMPAIGNS_FOLDER, GAINS_FOLDER, SPARE_EXTENSION};
-use crate::database::Database;
+use crate::definitions::{self, CampaignState};
 use crate::error::At;
 use crate::folder::{self, Locks};
-use crate::frame::{BATCH, Frame, MAGIC, MAX_FRAME_BYTES, RUN, Series};
+use crate::frame::{BATCH, Frame, MAGIC, MAX_FRAME_BYTES, Series};
 use crate::layout::{DATABASE_FOLDER, FORMAT_FILE};
-use crate::{CampaignState, Result, Store, StoreError, files};
+use crate::{Result, Store, StoreError, files, gains, index, log, opening, remove};
 
 /// Lies in a folder of damaged files until their results have been taken, so that a salvage can be interrupted.
 const PENDING_FILE: &str = "pending";
@@ -59,6 +58,7 @@ impl Store {
             return Ok(None);
         }
         let locks = Locks::for_coordinator(folder)?;
+        remove::finish(folder)?;
         let numbered = (1..).map(|number| folder.join(format!("damaged-{number}")));
         let aside = numbered.into_iter().find(|path| !path.exists() || path.join(PENDING_FILE).exists());
         let aside = aside.unwrap_or_default();
@@ -85,7 +85,7 @@ impl Store {
             }
         }
         store.flush()?;
-        let kept = store.0.shared.with_database(count_results)?;
+        let kept = store.0.shared.with_database(index::count_all)?;
         store.close()?;
         fs::remove_file(aside.join(PENDING_FILE)).at(&aside)?;
         Ok(Some(Salvage { set_aside: aside, kept, lost }))
@@ -134,22 +134,28 @@ fn set_aside(path: &Path, aside: &Path) -> Result<()> {
 fn mend_files(folder: &Path, aside: &Path) -> Result<Vec<String>> {
     let mut lost = Vec::new();
     let name = |path: &Path| path.strip_prefix(folder).unwrap_or(path).display().to_string();
-    if is_damaged(folder::has_format(folder))? {
+    if is_damaged(folder::format(folder))? {
         set_aside(&folder.join(FORMAT_FILE), aside)?;
     }
-    for path in campaigns::files_of(folder, CAMPAIGNS_FOLDER, CAMPAIGN_EXTENSION)? {
-        if is_damaged(campaigns::read_campaign(folder, &path))? {
-            set_aside(&path, aside)?;
-            match campaigns::read_campaign(folder, &path.with_extension(SPARE_EXTENSION)) {
-                Ok(Some(spare)) => campaigns::write_campaign(folder, &spare)?,
-                _ => lost.push(name(&path)),
+    for campaign in definitions::names(folder)? {
+        let paths = definitions::paths(folder, &campaign);
+        let mut sound = None;
+        for path in paths.iter().rev() {
+            match definitions::read_file(folder, path) {
+                Err(StoreError::Damaged { .. }) => set_aside(path, aside)?,
+                read => sound = read?.or(sound),
             }
         }
+        match sound {
+            Some(stored) if !paths.iter().all(|path| path.exists()) => definitions::write(folder, &stored)?,
+            Some(_) => {}
+            None => lost.push(name(&paths[0])),
+        }
     }
-    for path in campaigns::files_of(folder, GAINS_FOLDER, "gains")? {
-        if is_damaged(campaigns::read_gains(folder, &path))? {
-            set_aside(&path, aside)?;
-            lost.push(name(&path));
+    for id in gains::stored(folder)? {
+        if is_damaged(gains::read(folder, id))? {
+            set_aside(&gains::path(folder, id), aside)?;
+            lost.push(name(&gains::path(folder, id)));
         }
     }
     Ok(lost)
@@ -157,27 +163,19 @@ fn mend_files(folder: &Path, aside: &Path) -> Result<Vec<String>> {
 
 /// Reads every value, and checks that the batches add up to what the index promises.
 fn check_database(folder: &Path) -> Result<()> {
-    let database = Database::open_copy(folder)?.map_or_else(|| Database::open(folder), Ok)?;
+    let copy = if log::is_large(&folder.join(DATABASE_FOLDER)) { None } else { opening::copy(folder, folder)? };
+    let database = copy.map_or_else(|| opening::in_place(folder), Ok)?;
     let mut in_batches = 0;
     let read = database.scan(.., |key, payload| {
         if key.first() == Some(&BATCH) {
             let drops = Batch::decode(payload).map_err(|error| database.damaged(error))?.drops();
             in_batches += drops.end - drops.start;
         }
-        Ok(true)
+        Ok(())
     });
-    let checked = read.and_then(|()| count_results(&database)).and_then(|indexed| {
+    let checked = read.and_then(|()| index::count_all(&database)).and_then(|indexed| {
         if indexed == in_batches { Ok(()) } else { Err(database.damaged("its index disagrees with its results")) }
     });
     database.close(checked.is_ok());
     checked
-}
-
-fn count_results(database: &Database) -> Result<u64> {
-    let mut count = 0;
-    database.scan(vec![RUN]..vec![RUN + 1], |key, payload| {
-        count += database.run(key, payload).map(|run| run.end - run.start)?;
-        Ok(true)
-    })?;
-    Ok(count)
 }

@@ -4,16 +4,14 @@
 //! the two apart. It counts the commits that reached the disk, and after a clean close it has a digest of the files.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use crate::error::At;
-use crate::layout::{LOG_FILE, SEGMENT_BYTES, SMALL_BYTES};
-use crate::{Result, StoreError, files};
+use crate::layout::LOG_FILE;
+use crate::{Result, StoreError, files, log};
 
 pub(crate) const SEAL_FILE: &str = "seal";
-const SEGMENT_HEADER_BYTES: usize = 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Seal {
@@ -24,8 +22,18 @@ pub(crate) struct Seal {
 }
 
 impl Seal {
-    /// The seal of the database in `path`, which is part of the store in `folder`.
-    pub fn read(folder: &Path, path: &Path) -> Result<Self> {
+    /// The seal of the database in `path`, which is part of the store in `folder`. Its digest, if any, is right.
+    pub fn checked(folder: &Path, path: &Path) -> Result<Self> {
+        let seal = Self::read(folder, path)?;
+        match seal.digest {
+            Some(digest) if digest != log::digest(path)? => {
+                Err(StoreError::damaged(folder, "its database was cut short or changed after it was closed"))
+            }
+            _ => Ok(seal),
+        }
+    }
+
+    fn read(folder: &Path, path: &Path) -> Result<Self> {
         match files::read(&path.join(SEAL_FILE))? {
             Some(bytes) => Self::parse(&bytes).ok_or_else(|| StoreError::damaged(folder, "its seal is unreadable")),
             None if path.join(LOG_FILE).exists() => Err(StoreError::damaged(folder, "its seal is missing")),
@@ -48,32 +56,4 @@ impl Seal {
     pub fn write(self, file: &File) -> io::Result<()> {
         file.write_all_at(&self.to_bytes(), 0)
     }
-}
-
-/// The CRC-32 of the lengths and contents of sled's files.
-///
-/// Of a large log it takes only the header of each segment, which is what sled trusts when it opens. The rest is
-/// checked as it is read.
-pub(crate) fn digest(path: &Path) -> Result<u32> {
-    let mut hasher = crc32fast::Hasher::new();
-    let mut buffer = vec![0; 1 << 16];
-    let is_sleds = |name: &str| name == "conf" || name == LOG_FILE || name.starts_with("snap.");
-    for path in
-        files::list(path)?.iter().filter(|path| path.file_name().and_then(|name| name.to_str()).is_some_and(is_sleds))
-    {
-        let mut file = File::open(path).at(path)?;
-        let length = file.metadata().at(path)?.len();
-        hasher.update(&length.to_le_bytes());
-        if length > SMALL_BYTES && path.ends_with(LOG_FILE) {
-            for offset in (0..length).step_by(SEGMENT_BYTES) {
-                let read = file.read_at(&mut buffer[..SEGMENT_HEADER_BYTES], offset).at(path)?;
-                hasher.update(&buffer[..read]);
-            }
-        } else {
-            while let read @ 1.. = file.read(&mut buffer).at(path)? {
-                hasher.update(&buffer[..read]);
-            }
-        }
-    }
-    Ok(hasher.finalize())
 }

@@ -1,66 +1,77 @@
 //! Adds up the results of running campaigns as they arrive, so that a query never has many to read.
 
+use std::collections::{BTreeSet, HashSet};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use cellfarm_campaign::Campaign;
+use cellfarm_campaign::{Campaign, SeriesKey};
 
+use crate::frame::Series;
+use crate::sheets::Sheets;
+use crate::stage::Stage;
 use crate::{Result, Shared, lock};
 
-/// A pass starts after this many new records.
-const PASS_RECORDS: u64 = 1 << 17;
-/// A large campaign waits for this many for each of its unfinished points, so that looking at them stays cheap.
-const RECORDS_PER_POINT: u64 = 32;
+/// A pass starts after this many new records, or when this many series have some.
+const PASS_RECORDS: u64 = 1 << 16;
+const PASS_SERIES: usize = 1 << 12;
+/// With more records than this waiting for the next pass, the store is behind.
+const BACKLOG_RECORDS: u64 = 1 << 18;
 
 #[derive(Default)]
 pub(crate) struct Summarizer {
-    state: Mutex<State>,
+    news: Mutex<News>,
     wake: Condvar,
     stopped: AtomicBool,
     in_pass: AtomicBool,
 }
 
+/// What has happened since the last pass began.
 #[derive(Default)]
-struct State {
-    /// The last word on each campaign since the last pass: its name, and what to watch, if anything.
-    news: Vec<(String, Option<Watched>)>,
-    new_records: u64,
+struct News {
+    /// The last word on each campaign: its name, and what to watch, if anything.
+    campaigns: Vec<(String, Option<(Campaign, u64)>)>,
+    series: HashSet<Series>,
+    records: u64,
 }
 
 struct Watched {
-    campaign: Campaign,
-    fingerprint: u64,
-    unfinished_points: Vec<usize>,
+    sheets: Sheets,
+    /// Each series with the index of each point that uses it, sorted.
+    points: Vec<(SeriesKey, usize)>,
 }
 
 impl Summarizer {
     pub fn watch(&self, campaign: &Campaign, fingerprint: u64) {
-        let unfinished_points = (0..campaign.point_count()).collect();
-        self.tell(campaign.name(), Some(Watched { campaign: campaign.clone(), fingerprint, unfinished_points }));
+        self.tell(campaign.name(), Some((campaign.clone(), fingerprint)));
     }
 
     pub fn forget(&self, name: &str) {
         self.tell(name, None);
     }
 
-    fn tell(&self, name: &str, watched: Option<Watched>) {
-        let news = &mut lock(&self.state).news;
-        news.retain(|(other, _)| other != name);
-        news.push((name.into(), watched));
+    fn tell(&self, name: &str, watched: Option<(Campaign, u64)>) {
+        let campaigns = &mut lock(&self.news).campaigns;
+        campaigns.retain(|(other, _)| other != name);
+        campaigns.push((name.into(), watched));
     }
 
-    pub fn count(&self, records: u64) {
-        lock(&self.state).new_records += records;
-        self.wake.notify_all();
+    /// Hears of the series that a commit added to, and how many records it added in all.
+    pub fn count(&self, series: Vec<Series>, records: u64) {
+        let mut news = lock(&self.news);
+        news.series.extend(series);
+        news.records += records;
+        if news.is_due() {
+            self.wake.notify_all();
+        }
     }
 
     /// Whether the next pass is already overdue. A query would then have ever more to read.
     pub fn is_behind(&self) -> bool {
-        self.in_pass.load(Relaxed) && lock(&self.state).new_records > 2 * PASS_RECORDS
+        self.in_pass.load(Relaxed) && lock(&self.news).records > BACKLOG_RECORDS
     }
 
     pub fn stop(&self) {
-        let _state = lock(&self.state);
+        let _news = lock(&self.news);
         self.stopped.store(true, Relaxed);
         self.wake.notify_all();
     }
@@ -70,36 +81,59 @@ impl Summarizer {
     }
 }
 
+impl News {
+    fn is_due(&self) -> bool {
+        self.records >= PASS_RECORDS || self.series.len() >= PASS_SERIES
+    }
+}
+
 impl Shared {
     pub(crate) fn summarize_regularly(&self) {
         let summarizer = &self.summarizer;
         let mut watched: Vec<Watched> = Vec::new();
         while !summarizer.is_stopped() {
-            let points: usize = watched.iter().map(|each| each.unfinished_points.len()).sum();
-            let due = PASS_RECORDS.max(RECORDS_PER_POINT * points as u64);
-            let idle = |state: &mut State| state.new_records < due && !summarizer.is_stopped();
-            let waited = summarizer.wake.wait_while(lock(&summarizer.state), idle);
-            let news = std::mem::take(&mut *waited.unwrap_or_else(PoisonError::into_inner)).news;
-            for (name, new) in news {
-                watched.retain(|each| each.campaign.name() != name);
-                watched.extend(new);
+            let idle = |news: &mut News| !news.is_due() && !summarizer.is_stopped();
+            let waited = summarizer.wake.wait_while(lock(&summarizer.news), idle);
+            let news = std::mem::take(&mut *waited.unwrap_or_else(PoisonError::into_inner));
+            if news.records > BACKLOG_RECORDS {
+                self.writer.announce_relief();
             }
             summarizer.in_pass.store(true, Relaxed);
+            for (name, new) in news.campaigns {
+                watched.retain(|each| each.sheets.campaign.name() != name);
+                watched.extend(new.map(|(campaign, fingerprint)| self.begin_watching(&campaign, fingerprint)));
+            }
             // Whatever goes wrong here goes wrong again for the query that needs the sum, which reports it.
-            watched.retain_mut(|each| self.pass(each).is_ok() && !each.unfinished_points.is_empty());
+            watched.retain(|each| self.pass(each, &news.series).is_ok());
             summarizer.in_pass.store(false, Relaxed);
         }
     }
 
-    fn pass(&self, watched: &mut Watched) -> Result<()> {
-        for index in std::mem::take(&mut watched.unfinished_points) {
-            if self.summarizer.is_stopped() {
-                break;
+    fn begin_watching(&self, campaign: &Campaign, fingerprint: u64) -> Watched {
+        let mut points = Vec::new();
+        for point in campaign.points().take_while(|_| !self.summarizer.is_stopped()) {
+            points.extend(campaign.schemes().iter().map(|scheme| (point.series_key(*scheme), point.index)));
+        }
+        points.sort_unstable();
+        Watched { sheets: Sheets::of(campaign, fingerprint), points }
+    }
+
+    /// Adds up the points that use one of the series that have grown.
+    fn pass(&self, Watched { sheets, points }: &Watched, grown: &HashSet<Series>) -> Result<()> {
+        let mut touched = BTreeSet::new();
+        for series in grown.iter().filter(|series| series.fingerprint == sheets.fingerprint) {
+            let from_it = points[points.partition_point(|(key, _)| *key < series.key)..].iter();
+            touched.extend(from_it.take_while(|(key, _)| *key == series.key).map(|(_, point)| *point));
+        }
+        let numbers: BTreeSet<usize> = touched.iter().map(|point| sheets.holding(*point)).collect();
+        for sheet in numbers.into_iter().take_while(|_| !self.summarizer.is_stopped()) {
+            let stages = self.stages(sheets, sheet)?;
+            if stages.iter().all(Stage::is_complete) {
+                self.add_up_sheet(sheets, sheet, &stages)?;
+                continue;
             }
-            let stage = self.stage(&watched.campaign, &watched.campaign.point(index), watched.fingerprint)?;
-            stage.sums().try_for_each(|sum| self.prepare(sum))?;
-            if !stage.is_complete() {
-                watched.unfinished_points.push(index);
+            for (_, stage) in sheets.points(sheet).zip(&stages).filter(|(point, _)| touched.contains(point)) {
+                stage.sums().try_for_each(|sum| self.prepare(sum))?;
             }
         }
         Ok(())

@@ -1,22 +1,21 @@
-//! Sums over the first drops of a series, with two caches that spare a query from reading the records.
+//! Sums over the first drops of a series.
 //!
-//! The totals of a finished sum are kept in sled. A long sum also keeps its whole tally in a file, from which a later
-//! one goes on. Neither changes a bit of the answer, since every sum runs in drop order.
+//! The totals of a finished sum are kept in the database, and a long sum goes on from its last tally. Neither changes
+//! the answer, since every sum runs in drop order.
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::path::PathBuf;
 
 use cellfarm_campaign::SeriesKey;
 use cellfarm_campaign::results::{Tally, Totals};
 
 use crate::frame::{Series, TOTALS};
-use crate::{Result, Shared, StoreError, files, lock};
+use crate::index::Runs;
+use crate::tallies::KEPT_FROM_DROPS;
+use crate::{Result, Shared, StoreError};
 
 /// Fewer drops are read about as quickly as their totals.
-const CACHED_FROM_DROPS: u64 = 32;
-/// A tally takes about as much disk as 2,000 drops.
-const CHECKPOINT_DROPS: u64 = 1 << 16;
+const CACHED_FROM_DROPS: u64 = 256;
 
 /// The stored drops of `series` below `drops`, each paired with the same drop of `other`.
 #[derive(Clone, Copy)]
@@ -28,8 +27,8 @@ pub(crate) struct Sum {
 
 /// What the store holds of a sum at one moment.
 struct Holding {
-    own: Vec<Range<u64>>,
-    other: Vec<Range<u64>>,
+    own: Runs,
+    other: Runs,
     /// Both series have every drop below this, so the sum up to here is final.
     settled: u64,
 }
@@ -44,14 +43,16 @@ impl Sum {
 
 impl Shared {
     pub(crate) fn totals(&self, sum: Sum) -> Result<Totals> {
-        let cached = self.with_database(|database| database.get(&sum.cache_key()))?;
-        if let Some(totals) = cached.and_then(|json| serde_json::from_slice(&json).ok()) {
+        let holding = self.holding(sum)?;
+        let is_cached = holding.settled == sum.drops && sum.drops >= CACHED_FROM_DROPS;
+        if is_cached && let Some(totals) = self.cached(&sum.cache_key(), |mut bytes| Totals::read(&mut bytes))? {
             return Ok(totals);
         }
-        let holding = self.holding(sum)?;
         let totals = self.tally_of(sum, &holding)?.totals();
-        if holding.settled == sum.drops && sum.drops >= CACHED_FROM_DROPS && !self.is_copy {
-            self.writer.cache(sum.cache_key(), serde_json::to_vec(&totals).unwrap_or_default());
+        if is_cached {
+            let mut bytes = Vec::new();
+            totals.write(&mut bytes);
+            self.cache(sum.cache_key(), bytes);
         }
         Ok(totals)
     }
@@ -63,9 +64,9 @@ impl Shared {
     /// Brings the caches of a sum up to date, where that saves a later query work.
     pub(crate) fn prepare(&self, sum: Sum) -> Result<()> {
         let holding = self.holding(sum)?;
-        if holding.settled == sum.drops {
+        if holding.settled == sum.drops && sum.drops >= CACHED_FROM_DROPS {
             self.totals(sum)?;
-        } else if holding.settled >= CHECKPOINT_DROPS {
+        } else if holding.settled >= KEPT_FROM_DROPS {
             self.settled_tally(sum, &holding)?;
         }
         Ok(())
@@ -88,26 +89,11 @@ impl Shared {
     }
 
     fn settled_tally(&self, sum: Sum, holding: &Holding) -> Result<Tally> {
-        let saved = if holding.settled >= CHECKPOINT_DROPS { self.checkpoint(sum) } else { None };
-        let saved_drops = saved.as_ref().map_or(0, |(drops, _)| *drops);
-        let (start, mut tally) = saved.filter(|(drops, _)| *drops <= holding.settled).unwrap_or_default();
+        let pairing = (sum.series, sum.other);
+        let (start, mut tally) = self.tallies.start(pairing, holding.settled);
         self.add(&mut tally, sum, holding, start..holding.settled)?;
-        if holding.settled >= saved_drops + CHECKPOINT_DROPS && !self.is_copy {
-            let json = serde_json::to_string(&(holding.settled, &tally)).unwrap_or_default();
-            let _editing = lock(&self.editing);
-            // A cache that cannot be written costs only time.
-            let _ = files::replace(&self.checkpoint_path(sum), &files::with_checksum(&json));
-        }
+        self.tallies.keep(pairing, holding.settled, &tally, holding.settled == sum.drops);
         Ok(tally)
-    }
-
-    fn checkpoint(&self, sum: Sum) -> Option<(u64, Tally)> {
-        serde_json::from_slice(files::checked(&files::read(&self.checkpoint_path(sum)).ok()??)?).ok()
-    }
-
-    fn checkpoint_path(&self, sum: Sum) -> PathBuf {
-        let other = sum.other.map_or("alone".into(), |other| other.to_string());
-        self.folder.join("cache").join(format!("{}-{:016x}-{other}.tally", sum.series.key, sum.series.fingerprint))
     }
 
     fn add(&self, tally: &mut Tally, sum: Sum, holding: &Holding, drops: Range<u64>) -> Result<()> {
@@ -125,8 +111,8 @@ impl Shared {
             };
             while read_to < batch.drops().end {
                 let Some(next) = others.next().transpose()? else { break };
-                let wanted = next.records().filter(|(drop, _)| *drop >= batch.drops().start);
-                other_ee.extend(wanted.filter_map(|(drop, record)| Some((drop, record.figures()?.ee_mbit_per_j))));
+                let wanted = next.solved_ee_mbit_per_j().filter(|(drop, _)| *drop >= batch.drops().start);
+                other_ee.extend(wanted);
                 read_to = next.drops().end;
             }
             tally.add(&batch, |drop, _| {

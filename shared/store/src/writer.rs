@@ -1,53 +1,54 @@
 //! Gathers results into a few large commits, and tells when they are on the disk.
 
-use std::collections::BTreeMap;
-use std::sync::{Condvar, Mutex, PoisonError};
-use std::time::Duration;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Condvar, Mutex, PoisonError, TryLockError};
+use std::time::{Duration, Instant};
 
 use cellfarm_campaign::SeriesKey;
 use cellfarm_campaign::results::Batch;
 use tokio::sync::watch;
 
-use crate::database::{Change, Database};
-use crate::frame::{BATCH, MAX_PAYLOAD_BYTES, RUN, Series};
+use crate::database::Database;
+use crate::frame::{MAX_PAYLOAD_BYTES, Series};
 use crate::{Result, Shared, Store, StoreError, lock};
 
 /// The most finished work that a kill loses, besides the time of one flush.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
-/// A backlog of this size is written without waiting for the interval.
+/// This much is flushed without waiting for the interval, since workers keep their results until then.
+const FLUSH_BYTES: usize = 32 << 20;
+/// A backlog of this size is committed without waiting for the interval.
 const HURRY_BYTES: usize = 2 << 20;
 /// The most that is written in one commit, which holds several copies of it and keeps readers waiting.
-const COMMIT_BYTES: usize = 1 << 20;
+const COMMIT_BYTES: usize = 4 << 20;
 /// With a larger backlog the store is behind.
 const BACKLOG_BYTES: usize = 8 << 20;
+/// However short a value is, it costs about as much as this many bytes of a long one.
+const VALUE_BYTES: usize = 512;
 
 pub(crate) struct Writer {
     queue: Mutex<Queue>,
     wake: Condvar,
-    /// Held while committing or flushing, which sled cannot do twice at once.
-    progress: Mutex<Progress>,
+    /// What was committed since the last flush. Held while committing or flushing, which sled cannot do twice at once.
+    unflushed_bytes: Mutex<usize>,
     durable: watch::Sender<Result<u64>>,
 }
 
 #[derive(Default)]
 struct Queue {
     batches: Vec<(Series, Batch)>,
-    cached: Vec<Change>,
+    cached: BTreeMap<Vec<u8>, Vec<u8>>,
     bytes: usize,
     last_receipt: u64,
-    stopped: bool,
-}
-
-#[derive(Default)]
-struct Progress {
     committed_receipt: u64,
-    unflushed: bool,
+    /// The last receipt of each series that has results which are not yet committed.
+    uncommitted: HashMap<Series, u64>,
+    stopped: bool,
 }
 
 impl Default for Writer {
     fn default() -> Self {
-        let (queue, wake, progress) = Default::default();
-        Self { queue, wake, progress, durable: watch::Sender::new(Ok(0)) }
+        let (queue, wake, unflushed_bytes) = Default::default();
+        Self { queue, wake, unflushed_bytes, durable: watch::Sender::new(Ok(0)) }
     }
 }
 
@@ -57,11 +58,17 @@ impl Writer {
         self.wake.notify_all();
     }
 
-    /// Queues a value that can be computed again, so nobody waits for it.
-    pub fn cache(&self, key: Vec<u8>, payload: Vec<u8>) {
-        let mut queue = lock(&self.queue);
-        queue.bytes += payload.len();
-        queue.cached.push((key, Some(payload)));
+    /// Wakes those who watch [`Store::durability`], as they may be waiting for the store to catch up.
+    pub fn announce_relief(&self) {
+        self.durable.send_modify(|_| {});
+    }
+
+    fn count(&self, queue: &mut Queue, bytes: usize) {
+        let was_idle = queue.bytes < HURRY_BYTES;
+        queue.bytes += bytes + VALUE_BYTES;
+        if was_idle && queue.bytes >= HURRY_BYTES {
+            self.wake.notify_all();
+        }
     }
 
     /// The first failure is final: sled's state in memory is then unknown.
@@ -74,22 +81,30 @@ impl Writer {
 impl Store {
     /// Queues results, and returns a receipt for [`Store::durability`]. Drops that are already stored are left out.
     pub fn insert(&self, series: SeriesKey, fingerprint: u64, batch: Batch) -> Result<u64> {
-        let writer = &self.0.shared.writer;
+        let (writer, series) = (&self.0.shared.writer, Series { key: series, fingerprint });
         writer.durable.borrow().clone()?;
         let mut queue = lock(&writer.queue);
         if queue.stopped || self.0.shared.is_copy {
             return Err(StoreError::Closed);
         }
-        queue.bytes += batch.encoded_len() + size_of::<(Series, Batch)>();
-        queue.batches.push((Series { key: series, fingerprint }, batch));
+        writer.count(&mut queue, batch.encoded_len());
+        queue.batches.push((series, batch));
         queue.last_receipt += 1;
-        if queue.bytes >= HURRY_BYTES {
-            writer.wake.notify_all();
-        }
-        Ok(queue.last_receipt)
+        let receipt = queue.last_receipt;
+        queue.uncommitted.insert(series, receipt);
+        Ok(receipt)
+    }
+
+    /// Inserts a batch, and writes the backlog if that has grown too long. It suits a source that can wait.
+    pub(crate) fn insert_patiently(&self, series: Series, batch: Batch) -> Result<()> {
+        self.insert(series.key, series.fingerprint, batch)?;
+        let backlog_bytes = lock(&self.0.shared.writer.queue).bytes;
+        if backlog_bytes > BACKLOG_BYTES { self.flush() } else { Ok(()) }
     }
 
     /// The receipt up to which all results are on the disk, or why no more will be.
+    ///
+    /// It also counts as changed when the store has stopped being behind.
     pub fn durability(&self) -> watch::Receiver<Result<u64>> {
         self.0.shared.writer.durable.subscribe()
     }
@@ -102,7 +117,8 @@ impl Store {
 
     /// Lets [`Store::rows`] see all that was inserted.
     pub fn catch_up(&self) {
-        self.0.shared.catch_up();
+        let receipt = lock(&self.0.shared.writer.queue).last_receipt;
+        self.0.shared.commit_up_to(receipt);
     }
 
     /// Waits until all that was inserted is on the disk.
@@ -112,104 +128,117 @@ impl Store {
 }
 
 impl Shared {
-    pub(crate) fn flush_regularly(&self) {
+    /// Queues a value that can be computed again, so nobody waits for it.
+    pub(crate) fn cache(&self, key: Vec<u8>, payload: Vec<u8>) {
+        if !self.is_copy && payload.len() <= MAX_PAYLOAD_BYTES {
+            let mut queue = lock(&self.writer.queue);
+            self.writer.count(&mut queue, payload.len());
+            queue.cached.insert(key, payload);
+        }
+    }
+
+    /// What `read` makes of a value that was given to [`Self::cache`], now or in an earlier run.
+    pub(crate) fn cached<T>(&self, key: &[u8], read: impl FnOnce(&[u8]) -> Option<T>) -> Result<Option<T>> {
+        let queued = lock(&self.writer.queue).cached.get(key).cloned();
+        match queued {
+            Some(payload) => Ok(read(&payload)),
+            None => Ok(self.with_database(|database| database.get(key, read))?.flatten()),
+        }
+    }
+
+    pub(crate) fn write_regularly(&self) {
+        let mut flushed = Instant::now();
         loop {
             let idle = |queue: &mut Queue| !queue.stopped && queue.bytes < HURRY_BYTES;
-            let waited = self.writer.wake.wait_timeout_while(lock(&self.writer.queue), FLUSH_INTERVAL, idle);
-            let stopped = waited.unwrap_or_else(PoisonError::into_inner).0.stopped;
-            if stopped || self.flush().is_err() {
+            let patience = FLUSH_INTERVAL.saturating_sub(flushed.elapsed());
+            let waited = self.writer.wake.wait_timeout_while(lock(&self.writer.queue), patience, idle);
+            if waited.unwrap_or_else(PoisonError::into_inner).0.stopped {
+                return;
+            }
+            let mut unflushed_bytes = lock(&self.writer.unflushed_bytes);
+            let written = self.writer.attempt(|| {
+                self.commit(&mut unflushed_bytes)?;
+                if flushed.elapsed() >= FLUSH_INTERVAL || *unflushed_bytes >= FLUSH_BYTES {
+                    self.flush_committed(&mut unflushed_bytes)?;
+                    flushed = Instant::now();
+                }
+                Ok(())
+            });
+            if written.is_err() {
                 return;
             }
         }
     }
 
     pub(crate) fn flush(&self) -> Result<()> {
-        let mut progress = lock(&self.writer.progress);
+        let mut unflushed_bytes = lock(&self.writer.unflushed_bytes);
         self.writer.attempt(|| {
-            self.commit(&mut progress)?;
-            if std::mem::take(&mut progress.unflushed) {
-                self.with_database(Database::flush)?;
-                let _ = self.writer.durable.send_replace(Ok(progress.committed_receipt));
-            }
-            Ok(())
+            self.commit(&mut unflushed_bytes)?;
+            self.flush_committed(&mut unflushed_bytes)
         })
     }
 
-    /// Lets readers see all that was inserted. After a failed write they see what there is.
-    pub(crate) fn catch_up(&self) {
-        let mut progress = lock(&self.writer.progress);
-        if !lock(&self.writer.queue).batches.is_empty() {
-            let _ = self.writer.attempt(|| self.commit(&mut progress));
+    fn flush_committed(&self, unflushed_bytes: &mut usize) -> Result<()> {
+        if std::mem::take(unflushed_bytes) > 0 {
+            self.with_database(Database::flush)?;
+            let receipt = lock(&self.writer.queue).committed_receipt;
+            let _ = self.writer.durable.send_replace(Ok(receipt));
         }
-    }
-
-    fn commit(&self, progress: &mut Progress) -> Result<()> {
-        let (mut batches, mut changes, receipt) = {
-            let mut queue = lock(&self.writer.queue);
-            queue.bytes = 0;
-            (std::mem::take(&mut queue.batches), std::mem::take(&mut queue.cached), queue.last_receipt)
-        };
-        if batches.is_empty() && changes.is_empty() {
-            return Ok(());
-        }
-        batches.sort_by_key(|(series, batch)| (*series, batch.drops().start));
-        let mut rest = &batches[..];
-        while !rest.is_empty() || !changes.is_empty() {
-            let mut bytes = 0;
-            let has_room = |(_, batch): &&(Series, Batch)| {
-                let before = bytes;
-                bytes += batch.encoded_len();
-                before < COMMIT_BYTES
-            };
-            let some;
-            (some, rest) = rest.split_at(rest.iter().take_while(has_room).count());
-            self.with_database(|database| {
-                for of_series in some.chunk_by(|a, b| a.0 == b.0) {
-                    add_series(database, of_series[0].0, of_series.iter().map(|(_, batch)| batch), &mut changes)?;
-                }
-                database.commit(std::mem::take(&mut changes))
-            })?;
-        }
-        *progress = Progress { committed_receipt: receipt, unflushed: true };
-        self.summarizer.count(batches.iter().map(|(_, batch)| batch.drops().end - batch.drops().start).sum());
         Ok(())
     }
-}
 
-/// The changes that store whatever is new in `batches`, which are sorted by their first drop.
-fn add_series<'a>(
-    database: &Database,
-    series: Series,
-    batches: impl Iterator<Item = &'a Batch>,
-    changes: &mut Vec<Change>,
-) -> Result<()> {
-    let before: BTreeMap<u64, u64> = database.runs(series)?.into_iter().map(|run| (run.start, run.end)).collect();
-    let mut runs = before.clone();
-    let mut joined: Vec<Batch> = Vec::new();
-    for batch in batches {
-        let (mut start, end) = (batch.drops().start, batch.drops().end);
-        while start < end {
-            let below = runs.range(..=start).next_back().map(|(first, end)| *first..*end);
-            if let Some(run) = below.as_ref().filter(|run| run.end > start) {
-                start = run.end;
-                continue;
-            }
-            let stop = runs.range(start..end).next().map_or(end, |(first, _)| *first);
-            let new = batch.slice(start..stop);
-            if joined.last_mut().is_none_or(|last| last.append(&new).is_err()) {
-                joined.push(new);
-            }
-            let run_end = runs.remove(&stop).unwrap_or(stop);
-            runs.insert(below.filter(|run| run.end == start).map_or(start, |run| run.start), run_end);
-            start = stop;
+    /// Lets readers see all that was inserted of one series.
+    pub(crate) fn catch_up_with(&self, series: Series) {
+        let receipt = lock(&self.writer.queue).uncommitted.get(&series).copied();
+        self.commit_up_to(receipt.unwrap_or(0));
+    }
+
+    /// After a failed write, readers see what there is.
+    fn commit_up_to(&self, receipt: u64) {
+        // A busy writer takes its lock again at once, so waiting for that could take long. Its commits do as well.
+        while lock(&self.writer.queue).committed_receipt < receipt {
+            let mut unflushed_bytes = match self.writer.unflushed_bytes.try_lock() {
+                Ok(held) => held,
+                Err(TryLockError::Poisoned(held)) => held.into_inner(),
+                Err(TryLockError::WouldBlock) => {
+                    std::thread::sleep(Duration::from_micros(500));
+                    continue;
+                }
+            };
+            let _ = self.writer.attempt(|| self.commit(&mut unflushed_bytes));
+            return;
         }
     }
-    for piece in joined.iter().flat_map(|batch| batch.split(MAX_PAYLOAD_BYTES)) {
-        changes.push((series.key(BATCH, piece.drops().start), Some(piece.encode())));
+
+    fn commit(&self, unflushed_bytes: &mut usize) -> Result<()> {
+        let mut queue = lock(&self.writer.queue);
+        let (mut batches, cached) = (std::mem::take(&mut queue.batches), std::mem::take(&mut queue.cached));
+        let (bytes, receipt) = (std::mem::take(&mut queue.bytes), queue.last_receipt);
+        drop(queue);
+        if bytes > BACKLOG_BYTES {
+            self.writer.announce_relief();
+        }
+        batches.sort_by_key(|(series, batch)| (*series, batch.drops().start));
+        let (mut batches, mut cached) = (batches.into_iter(), cached.into_iter());
+        while batches.len() + cached.len() > 0 {
+            let (mut some_batches, mut changes, mut commit_bytes) = (Vec::new(), Vec::new(), 0);
+            while commit_bytes < COMMIT_BYTES {
+                if let Some((series, batch)) = batches.next() {
+                    commit_bytes += batch.encoded_len() + VALUE_BYTES;
+                    some_batches.push((series, batch));
+                } else if let Some((key, payload)) = cached.next() {
+                    commit_bytes += payload.len() + VALUE_BYTES;
+                    changes.push((key, Some(payload)));
+                } else {
+                    break;
+                }
+            }
+            self.commit_batches(some_batches, changes)?;
+        }
+        *unflushed_bytes += bytes;
+        let mut queue = lock(&self.writer.queue);
+        queue.committed_receipt = receipt;
+        queue.uncommitted.retain(|_, last| *last > receipt);
+        Ok(())
     }
-    let gone = before.keys().filter(|first| !runs.contains_key(first));
-    changes.extend(gone.map(|first| (series.key(RUN, *first), None)));
-    let grown = runs.iter().filter(|(first, end)| before.get(first) != Some(end));
-    changes.extend(grown.map(|(first, end)| (series.key(RUN, *first), Some(end.to_le_bytes().into()))));
-    Ok(())
 }

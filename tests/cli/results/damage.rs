@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use cellfarm_campaign::SeriesKey;
+use cellfarm_radio::{Scenario, Scheme};
 use rand::{Rng, SeedableRng};
 
 use super::*;
@@ -95,6 +97,63 @@ fn damage_after_a_kill_is_not_taken_for_the_kill() {
     log[1000] ^= 1;
     sandbox.write(Path::new("cellfarm-store").join(LOG), log);
     assert!(refuse_and_salvage(&sandbox) < 200);
+}
+
+/// Runs a command as our containers do, which have no temporary folder.
+fn without_a_temporary_folder(sandbox: &Sandbox, args: &[&str]) -> Output {
+    sandbox.command(args).env("TMPDIR", sandbox.path("absent")).output().unwrap().into()
+}
+
+/// The files that a kill leaves of a store with `SMALL` and about `bytes` of other results, and how many those are.
+fn killed_with_ballast(bytes: usize) -> (Files, u64) {
+    let sandbox = with_store(SOUND.0.clone());
+    let (store, scenario) = (Store::open(sandbox.path("cellfarm-store")).unwrap(), Scenario::default());
+    let outcome = Solver::new().draw(&scenario, 1, 0).unwrap().solve(Scheme::EqualPower);
+    let mut batch = Batch::new(0, scenario.users, false);
+    (0..1000).for_each(|_| batch.push(&outcome, None));
+    let drops = 1000 * bytes.div_ceil(batch.encoded_len()) as u64;
+    for first in (0..drops).step_by(1000) {
+        store.insert(SeriesKey([7; 16]), 1, batch.renumbered(first)).unwrap();
+    }
+    store.flush().unwrap();
+    (files_under(&sandbox.path("cellfarm-store")), drops)
+}
+
+#[test]
+fn recovery_is_rehearsed_beside_the_store_whatever_its_size() {
+    for bytes in [3 << 20, 65 << 20] {
+        let (mut files, ballast) = killed_with_ballast(bytes);
+        let sound = with_store(files.clone());
+        let queried = without_a_temporary_folder(&sound, &["query", "c", "--format", "csv"]);
+        assert!(queried.code == Some(0) && SOUND.1.starts_with(&queried.stdout), "{queried:?}");
+
+        let log = files.get_mut(Path::new(LOG)).unwrap();
+        assert!(log.len() > bytes);
+        let frame = bytes / 2 + log[bytes / 2..].windows(5).position(|window| window == b"\xCFcf1\x21").unwrap();
+        log[frame + 20] ^= 1;
+        let sandbox = with_store(files);
+        let database = files_under(&sandbox.path("cellfarm-store/results.sled"));
+        for command in [&["resume"][..], &["query", "c"]] {
+            let refused = without_a_temporary_folder(&sandbox, command);
+            assert!(refused.code == Some(1) && refused.stderr.contains("is damaged"), "{refused:?}");
+        }
+        let salvaged = without_a_temporary_folder(&sandbox, &["resume", "--salvage"]).stderr;
+        let kept = salvaged.split_once("and kept ").and_then(|(_, rest)| rest.split(' ').next()?.parse::<u64>().ok());
+        assert!(kept > Some(SMALL_TOTAL + ballast - 200), "{salvaged}");
+        assert!(files_under(&sandbox.path("cellfarm-store/damaged-1/results.sled")) == database);
+        let entries = sandbox.path("cellfarm-store").read_dir().unwrap();
+        assert!(!entries.flatten().any(|entry| entry.file_name().to_string_lossy().contains("copy")));
+    }
+}
+
+#[test]
+fn without_room_for_a_rehearsal_the_only_copy_is_left_alone() {
+    let sandbox = with_store(killed_with_ballast(1 << 20).0);
+    let database = files_under(&sandbox.path("cellfarm-store/results.sled"));
+    let refused = on_a_small_disk(&sandbox, 1000, &["resume"]);
+    assert!(refused.code == Some(1) && refused.stderr.contains("a working copy of its results needs"), "{refused:?}");
+    assert!(files_under(&sandbox.path("cellfarm-store/results.sled")) == database);
+    sandbox.ok(&["resume"]);
 }
 
 #[test]

@@ -1,3 +1,5 @@
+mod crashes;
+
 use std::fs;
 use std::ops::Range;
 
@@ -8,8 +10,7 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::layout::DATABASE_FOLDER;
-use crate::*;
+use super::*;
 
 const FINGERPRINT: u64 = 7;
 
@@ -91,6 +92,8 @@ fn caches_change_no_bit_whether_present_behind_ahead_or_damaged() {
     let store = Store::open(&folder).unwrap();
     insert(&store, &series, 0..70_000);
     rows(&store, 72_000);
+    store.close().unwrap();
+    let store = Store::open(&folder).unwrap();
     let tallies = files::list(&folder.path().join("cache")).unwrap();
     assert_eq!(tallies.len(), 2);
     insert(&store, &series, 70_000..72_000);
@@ -155,19 +158,68 @@ fn a_receipt_becomes_durable_and_a_closed_store_says_so() {
 }
 
 #[test]
-fn the_leavings_of_a_killed_start_are_no_damage() {
-    let (series, folder) = (solved(100), tempfile::tempdir().unwrap());
-    let database = folder.path().join(DATABASE_FOLDER);
-    files::replace(&database.join(seal::SEAL_FILE), &seal::Seal::default().to_bytes()).unwrap();
-    fs::write(database.join("conf"), "segment_size: 52").unwrap();
+fn a_flush_opens_no_file() {
+    let (series, parent) = (solved(10), tempfile::tempdir().unwrap());
+    let store = Store::open(parent.path().join("here")).unwrap();
+    fs::rename(parent.path().join("here"), parent.path().join("there")).unwrap();
+    insert(&store, &series, 0..10);
+    assert_eq!(store.flush(), Ok(()));
+}
+
+#[test]
+fn a_result_reaches_the_log_about_once() {
+    let (series, folder) = (solved(120_000), tempfile::tempdir().unwrap());
     let store = Store::open(&folder).unwrap();
-    insert(&store, &series, 0..100);
-    store.flush().unwrap();
-    let open_seal = fs::read(database.join(seal::SEAL_FILE)).unwrap();
-    let expected = rows(&store, 100);
+    for first in [0, 60_000] {
+        // Nothing is committed before both series are queued.
+        let batches = series.iter().map(|(key, batch)| (*key, batch.slice(first..first + 60_000)));
+        let mut batches: Vec<_> =
+            batches.map(|(key, batch)| (frame::Series { key, fingerprint: FINGERPRINT }, batch)).collect();
+        batches.sort_by_key(|(series, _)| *series);
+        store.0.shared.commit_batches(batches, Vec::new()).unwrap();
+    }
+    store.0.shared.with_database(Database::flush).unwrap();
+    let results_bytes: usize = series.iter().map(|(_, batch)| batch.encoded_len()).sum();
+    let log_bytes = log::bytes(&folder.path().join(DATABASE_FOLDER));
+    assert!(log_bytes < results_bytes as u64 * 3 / 2, "{log_bytes} for {results_bytes}");
+    assert_eq!(read_back(&store, series[0].0), series[0].1.split(0));
+}
+
+/// More series than the index looks up one by one, over many sheets, of which the last is not full.
+#[test]
+fn many_points_read_the_same_in_bulk_and_one_by_one() {
+    let text = "drops = 3\n[scenario]\naps = 8\nusers = 3\n[sweep]\nside_m = { from = 100, to = 702 }";
+    let (campaign, folder) = (Campaign::parse(text, "many.toml".as_ref()).unwrap(), tempfile::tempdir().unwrap());
+    let (series, all) = (solved(500), Vec::from_iter(0..campaign.point_count()));
+    let fill = |store: &Store, points: &[usize]| {
+        for point in points.iter().map(|index| campaign.point(*index)) {
+            for (scheme, (_, batch)) in campaign.schemes().iter().zip(&series) {
+                let first = point.index as u64 % 490;
+                store
+                    .insert(point.series_key(*scheme), FINGERPRINT, batch.slice(first..first + 3).renumbered(0))
+                    .unwrap();
+            }
+        }
+        store.catch_up();
+    };
+    let agree = |store: &Store, done: u64| {
+        let single: Vec<_> =
+            campaign.points().flat_map(|at| store.rows(&campaign, &at, FINGERPRINT).unwrap()).collect();
+        for _ in 0..2 {
+            assert_eq!(store.progress(&campaign, FINGERPRINT).unwrap(), (done * 6, 603 * 6));
+            assert!(store.rows_at(&campaign, &all, FINGERPRINT).unwrap() == single);
+            let some = store.rows_at(&campaign, &[602, 3, 3], FINGERPRINT).unwrap();
+            assert_eq!(some, [&single[1204..], &single[6..8], &single[6..8]].concat());
+        }
+    };
+    let store = Store::open(&folder).unwrap();
+    fill(&store, &all[..590]);
+    agree(&store, 590);
     store.close().unwrap();
-    fs::write(database.join(seal::SEAL_FILE), open_seal).unwrap();
-    fs::write(database.join("snap.00000000000FFFFF.generating"), "cut").unwrap();
-    assert_eq!(rows(&Store::open_to_read(&folder).unwrap(), 100), expected);
-    assert_eq!(rows(&Store::open(&folder).unwrap(), 100), expected);
+    let store = Store::open(&folder).unwrap();
+    fill(&store, &all[590..]);
+    agree(&store, 603);
+    store.close().unwrap();
+    agree(&Store::open_to_read(&folder).unwrap(), 603);
+    assert_eq!(Store::open_to_read(&folder).unwrap().progress(&campaign, 8).unwrap(), (0, 603 * 6));
 }
