@@ -1,25 +1,32 @@
-//! The client of a coordinator's `Results` service.
+//! The client of a coordinator's `Results` service, and of `Summaries` and `Stacks` beside it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use cellfarm_campaign::results::{Batch, Estimate, Row, SeDistribution};
-use cellfarm_campaign::{Campaign, Definition, decode_gains};
-use cellfarm_coordinator::query::{estimate_from_wire, row_from_wire};
+use cellfarm_campaign::{Campaign, Definition, GainsId, decode_gains};
+use cellfarm_coordinator::query::{estimate_from_wire, full_row_from_wire, row_from_wire};
 use cellfarm_proto::Connection;
 use cellfarm_proto::v1::compare_request::Pair;
 use cellfarm_proto::v1::describe_reply::{Header, Part};
 use cellfarm_proto::v1::results_client::ResultsClient;
-use cellfarm_proto::v1::{CompareRequest, DescribeRequest, ReadRowRequest, ResultsRef, RowRef, SummarizeRequest};
-use tonic::{Response, Status, Streaming};
+use cellfarm_proto::v1::stacks_client::StacksClient;
+use cellfarm_proto::v1::summaries_client::SummariesClient;
+use cellfarm_proto::v1::{
+    ChunkRequest, CompareRequest, DescribeRequest, ReadRowRequest, ResultsRef, RowRef, SummarizeRequest,
+};
+use cellfarm_radio::Gains;
+use tonic::{Code, Response, Status, Streaming};
 
 use crate::error::Error;
 use crate::runtime::Runtime;
 
 const PAIRS_PER_CALL: usize = 10_000;
 
+#[derive(Clone)]
 pub(super) struct Remote {
     client: ResultsClient<Connection>,
+    connection: Connection,
     name: String,
     header: Header,
     runtime: Arc<Runtime>,
@@ -31,8 +38,8 @@ fn row_ref(row: &Row) -> Option<RowRef> {
 
 impl Remote {
     pub fn open(runtime: Arc<Runtime>, connection: Connection, name: &str) -> Result<(Self, Campaign), Error> {
-        let client = ResultsClient::new(connection);
-        let mut remote = Self { client, name: name.into(), header: Header::default(), runtime };
+        let client = ResultsClient::new(connection.clone());
+        let mut remote = Self { client, connection, name: name.into(), header: Header::default(), runtime };
         let (mut header, mut json, mut encoded) = (Header::default(), Vec::new(), HashMap::<_, Vec<u8>>::new());
         remote.call(remote.client.clone().describe(DescribeRequest { campaign: name.into() }), |reply| {
             match reply.part {
@@ -48,7 +55,19 @@ impl Remote {
         let gains: HashMap<_, _> = encoded.into_iter().map(decode).collect::<Result<_, Error>>()?;
         let definition = Definition::from_json(&json).map_err(Error::reply)?;
         let campaign = Campaign::from_definition(definition, |id| gains.get(&id.to_string()).cloned());
-        Ok((remote, campaign.map_err(Error::reply)?))
+        let source = remote.clone();
+        let chunks = move |id| source.chunk(id).map_err(|error| error.to_string());
+        Ok((remote, campaign.map_err(Error::reply)?.with_chunks(chunks)))
+    }
+
+    /// A chunk of one of the campaign's stacks.
+    fn chunk(&self, id: GainsId) -> Result<Arc<Gains>, Error> {
+        let (mut client, mut bytes) = (StacksClient::new(self.connection.clone()), Vec::new());
+        self.call(client.read_chunk(ChunkRequest { id: id.to_string() }), |piece| {
+            bytes.extend(piece.data);
+            Ok(())
+        })?;
+        Ok(decode_gains(&bytes).map_err(Error::reply)?.into())
     }
 
     pub fn last_fingerprint(&self) -> u64 {
@@ -83,18 +102,23 @@ impl Remote {
 
     pub fn rows(&self, fingerprint: u64, points: &[usize], point_count: usize) -> Result<Vec<Row>, Error> {
         let points = points.iter().map(|point| *point as u32).collect();
-        let mut rows = Vec::new();
-        self.call(
-            self.client.clone().summarize(SummarizeRequest { results: self.results(fingerprint), points }),
-            |reply| {
-                for row in &reply.rows {
-                    let unknown =
-                        || Error::reply("the coordinator sent a row that this release cannot read; upgrade it");
-                    rows.push(row_from_wire(row).filter(|row| row.point < point_count).ok_or_else(unknown)?);
-                }
-                Ok(())
-            },
-        )?;
+        let (request, mut rows) = (SummarizeRequest { results: self.results(fingerprint), points }, Vec::new());
+        let mut take = |row: Option<Row>| {
+            let unknown = || Error::reply("the coordinator sent a row that this release cannot read; upgrade it");
+            rows.push(row.filter(|row| row.point < point_count).ok_or_else(unknown)?);
+            Ok(())
+        };
+        let full = self.call(SummariesClient::new(self.connection.clone()).read_rows(request.clone()), |reply| {
+            reply.rows.iter().try_for_each(|row| take(full_row_from_wire(row)))
+        });
+        match full {
+            // A coordinator of the first release has only the figures of that release.
+            Err(Error::Call(status)) if status.code() == Code::Unimplemented => self
+                .call(self.client.clone().summarize(request), |reply| {
+                    reply.rows.iter().try_for_each(|row| take(row_from_wire(row)))
+                })?,
+            ended => ended?,
+        }
         Ok(rows)
     }
 

@@ -1,10 +1,13 @@
-//! The `Results` service, through which other processes read the store that a coordinator holds.
+//! The `Results` service and its two companions, through which other processes read the store that a coordinator holds.
 
+mod stacks;
+mod summaries;
 mod wire;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use cellfarm_campaign::{Campaign, Point, encode_gains};
+use cellfarm_campaign::results::Row;
+use cellfarm_campaign::{Campaign, Definition, Point, encode_gains};
 use cellfarm_proto::v1::describe_reply::{GainsPart, Header, Part};
 use cellfarm_proto::v1::results_server::Results;
 use cellfarm_proto::v1::{
@@ -15,12 +18,14 @@ use cellfarm_radio::Scheme;
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status};
-pub use wire::{estimate_from_wire, row_from_wire};
+pub use wire::{estimate_from_wire, full_row_from_wire, row_from_wire};
 
 use crate::store::{Store, StoreError, StoredCampaign};
 
 const REPLY_BYTES: usize = 512 << 10;
 const REPLY_ROWS: usize = 1024;
+/// How many points' rows are held in memory at a time.
+const POINTS_AT_ONCE: usize = 8192;
 
 type Replies<T> = ReceiverStream<Result<T, Status>>;
 type Answer<T> = Result<Response<Replies<T>>, Status>;
@@ -69,8 +74,10 @@ impl ResultsService {
 
     fn load(&self, stored: &StoredCampaign) -> Result<Campaign, Status> {
         let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_same =
+            |known: &Definition| *known == stored.definition && known.features() == stored.definition.features();
         match &*recent {
-            Some(campaign) if *campaign.definition() == stored.definition => Ok(campaign.clone()),
+            Some(campaign) if is_same(campaign.definition()) => Ok(campaign.clone()),
             _ => Ok(recent.insert(self.store.load(stored).map_err(status_of)?).clone()),
         }
     }
@@ -84,21 +91,43 @@ impl ResultsService {
         }
         Ok((self.load(&stored)?, results.fingerprint.unwrap_or(stored.fingerprint)))
     }
+
+    /// Visits the rows that a request asks for, as many at a time as fit a reply.
+    fn visit_rows(
+        &self,
+        request: SummarizeRequest,
+        visit: impl Fn(&[Row]) -> Result<(), Status>,
+    ) -> Result<(), Status> {
+        let (campaign, fingerprint) = self.find(request.results)?;
+        let points: Vec<usize> = match request.points.is_empty() {
+            true => (0..campaign.point_count()).collect(),
+            false => request.points.iter().map(|index| point_index(&campaign, *index)).collect::<Result<_, _>>()?,
+        };
+        self.store.catch_up();
+        points.chunks(POINTS_AT_ONCE).try_for_each(|points| {
+            self.store
+                .rows_at(&campaign, points, fingerprint)
+                .map_err(status_of)?
+                .chunks(REPLY_ROWS)
+                .try_for_each(&visit)
+        })
+    }
 }
 
 fn revision(stored: &StoredCampaign) -> u32 {
     crc32fast::hash(stored.definition.to_json().as_bytes())
 }
 
-fn point(campaign: &Campaign, index: u32) -> Result<Point, Status> {
+fn point_index(campaign: &Campaign, index: u32) -> Result<usize, Status> {
     let exists = (index as usize) < campaign.point_count();
-    exists.then(|| campaign.point(index as usize)).ok_or_else(|| Status::invalid_argument(format!("no point {index}")))
+    exists.then_some(index as usize).ok_or_else(|| Status::invalid_argument(format!("no point {index}")))
 }
 
 fn row(campaign: &Campaign, row: Option<RowRef>) -> Result<(Point, Scheme), Status> {
     let row = row.unwrap_or_default();
     let scheme = campaign.schemes().iter().find(|scheme| scheme.name() == row.scheme);
-    Ok((point(campaign, row.point)?, *scheme.ok_or_else(|| Status::invalid_argument("no such scheme"))?))
+    let point = campaign.point(point_index(campaign, row.point)?);
+    Ok((point, *scheme.ok_or_else(|| Status::invalid_argument("no such scheme"))?))
 }
 
 #[tonic::async_trait]
@@ -131,22 +160,10 @@ impl Results for ResultsService {
     }
 
     async fn summarize(&self, request: Request<SummarizeRequest>) -> Answer<SummarizeReply> {
-        let SummarizeRequest { results, mut points } = request.into_inner();
+        let request = request.into_inner();
         self.stream(move |service, send| {
-            let (campaign, fingerprint) = service.find(results)?;
-            if points.is_empty() {
-                points.extend(0..campaign.point_count() as u32);
-            }
-            service.store.catch_up();
-            let mut rows = Vec::new();
-            for index in points {
-                let found = service.store.rows(&campaign, &point(&campaign, index)?, fingerprint).map_err(status_of)?;
-                rows.extend(found.iter().map(wire::row_to_wire));
-                if rows.len() >= REPLY_ROWS {
-                    send(SummarizeReply { rows: std::mem::take(&mut rows) })?;
-                }
-            }
-            send(SummarizeReply { rows })
+            service
+                .visit_rows(request, |rows| send(SummarizeReply { rows: rows.iter().map(wire::row_to_wire).collect() }))
         })
     }
 

@@ -2,7 +2,7 @@
 
 use cellfarm_campaign::results::{Estimate, Row, RowStatus, Summary};
 use cellfarm_proto::v1::summary_row::Status;
-use cellfarm_proto::v1::{self, RowRef, SummaryRow};
+use cellfarm_proto::v1::{self, FullRow, NamedMean, RowRef, SummaryRow};
 
 pub(super) fn estimate_to_wire(Estimate { value, ci95 }: Estimate) -> v1::Estimate {
     v1::Estimate { value, ci95 }
@@ -58,4 +58,18 @@ pub fn row_from_wire(row: &SummaryRow) -> Option<Row> {
     summary.used_bits = row.used_bits;
     let named = row.row.as_ref()?;
     Some(Row::new(named.point as usize, named.scheme.parse().ok()?, status, row.wanted_drops, summary))
+}
+
+pub(super) fn full_row_to_wire(row: &Row) -> FullRow {
+    let named = |(name, mean): (&str, _)| NamedMean { name: name.into(), mean: Some(estimate_to_wire(mean)) };
+    FullRow { row: Some(row_to_wire(row)), means: row.summary.named_means().map(named).collect() }
+}
+
+/// As [`row_from_wire`], with the figures that its message has no field for.
+pub fn full_row_from_wire(full: &FullRow) -> Option<Row> {
+    let mut row = row_from_wire(full.row.as_ref()?)?;
+    for named in &full.means {
+        row.summary.set_named_mean(&named.name, estimate_from_wire(named.mean?));
+    }
+    Some(row)
 }
