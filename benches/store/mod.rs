@@ -1,12 +1,17 @@
 //! Ten million stored drops of two schemes: the coordinator's memory, the disk, `query` and reopening.
 //!
-//! The load generator fills the store through a real coordinator. It needs about 3 GB in the temporary folder.
+//! The load generator fills the store through a real coordinator. It needs about 4 GB in the temporary folder.
+
+mod points;
+mod rate;
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use cellfarm_proto::v1::RunState;
+pub use points::many_points;
+pub use rate::results_a_second;
 
 use crate::support::{Generator, Row, Workspace};
 
