@@ -10,8 +10,7 @@ macro_rules! examples {
 }
 
 /// Each name with its file, whose first line describes it.
-const EXAMPLES: &[(&str, &str)] =
-    examples!("quickstart" "figure1" "figure2" "figure3" "figure4" "backhaul" "link-level" "baselines");
+const EXAMPLES: &[(&str, &str)] = examples!("quickstart" "figure1" "figure2" "figure3" "figure4" "backhaul" "link-level" "baselines" "receivers" "clusters" "book" "design");
 
 /// List the built-in campaign files, or print one
 #[derive(clap::Args)]

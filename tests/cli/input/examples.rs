@@ -8,7 +8,8 @@ fn every_example_is_listed_and_runs_to_a_report() {
     let sandbox = Sandbox::new();
     let list = sandbox.ok(&["example"]).stdout;
     let names: Vec<_> = list.lines().map(|line| line.split(' ').next().unwrap()).collect();
-    assert_eq!(names.len(), std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap().count());
+    let entries = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
+    assert_eq!(names.len(), entries.filter(|entry| entry.as_ref().unwrap().path().is_file()).count());
     for name in names {
         let (file, text) = (format!("{name}.toml"), sandbox.ok(&["example", name]).stdout);
         let shortened = text.lines().map(|line| if line.starts_with("drops =") { "drops = 2" } else { line });
