@@ -30,7 +30,6 @@ mod replay;
 pub mod results;
 mod series;
 mod suggest;
-mod text;
 mod value;
 mod words;
 
@@ -38,7 +37,7 @@ pub use campaign::{Campaign, shell_quote};
 pub use definition::Definition;
 pub use error::{CampaignError, Note};
 pub use features::Features;
-pub use gains::{GainsId, decode_gains, encode_gains};
+pub use gains::{GainsId, Powers, decode_gains, encode_gains, read_powers};
 pub use given::Given;
 pub use inputs::{Inputs, OpenInputs};
 pub use keys::{Key, nearest_key};

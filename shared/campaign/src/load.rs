@@ -89,5 +89,5 @@ fn read_text(file: &Path) -> Result<String, CampaignError> {
         let problem = "a campaign file may have at most 1 MB; use ranges for long sweeps, and a file for gains";
         return Err(CampaignError::in_file(file, problem));
     }
-    crate::text::decode(bytes).map_err(|problem| CampaignError::in_file(file, problem))
+    cellfarm_tables::decode_text(bytes).map_err(|problem| CampaignError::in_file(file, problem))
 }

@@ -7,12 +7,11 @@ use std::sync::Arc;
 
 use cellfarm_radio::{Gains, Positions};
 
-use super::reader::{Coordinates, Measured, from_array, open, open_positions};
 use super::supplier::{Placing, Supplier, placed, stacked};
 use crate::campaign::{Campaign, Chunks, settings_key};
 use crate::definition::locate;
 use crate::error::{CampaignError, Note};
-use crate::gains::GainsId;
+use crate::gains::{Coordinates, GainsId, Measured, from_array, open, open_positions};
 use crate::inputs::{Stack, missing, pack, project};
 use crate::layers::Networks;
 use crate::limits::MAX_POSITIONS;

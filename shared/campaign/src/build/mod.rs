@@ -1,7 +1,6 @@
 //! From a definition to a campaign: every point is made once, so that none can turn out wrong later.
 
 mod files;
-mod reader;
 mod review;
 mod stored;
 mod supplier;

@@ -5,8 +5,8 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::binary_gains::{compressed, doubles, mat, npy, variable};
 use super::campaigns::FULL;
+use super::data::formats::{compressed, doubles, mat, npy_of};
 use super::{assert_says, parse, with_gains};
 
 const WORDS: &[&str] = &[
@@ -63,8 +63,9 @@ fn mutate(original: &[u8], rng: &mut ChaCha8Rng) -> Vec<u8> {
 #[test]
 fn gains_files() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
-    let matrix = variable("beta", 6, &[2, 3], 9, &doubles());
-    let (array, text) = (npy("<f8", "True", "(2, 3)", &doubles()), b"Title\nap,a,b\nx,-80,\"-9,5\"\ny,,-70\n");
+    let gains = [-80.0, -90.0, -100.0, -85.0, -95.0, -105.0];
+    let matrix = doubles("beta", &[2, 3], &gains);
+    let (array, text) = (npy_of(&[2, 3], &gains), b"Title\nap,a,b\nx,-80,\"-9,5\"\ny,,-70\n");
     let mut accepted = 0;
     for case in 0..cases() {
         let bytes = match case % 6 {
@@ -88,18 +89,26 @@ fn gains_files() {
 #[test]
 fn campaign_files_and_definitions() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
-    let (file, json) = (tempfile::NamedTempFile::new().unwrap(), parse(FULL).definition().to_json());
+    let (file, original) = (tempfile::NamedTempFile::new().unwrap(), parse(FULL));
+    let json = original.definition().to_json();
+    let (mut files, mut definitions) = (0, 0);
     for _ in 0..cases() {
         std::fs::write(&file, mutate(FULL.as_bytes(), &mut rng)).unwrap();
         match Campaign::load(file.path()) {
-            Ok(campaign) => assert_eq!(parse(&campaign.to_toml()).definition(), campaign.definition()),
+            Ok(campaign) => {
+                assert_eq!(parse(&campaign.to_toml()).definition(), campaign.definition());
+                files += 1;
+            }
             Err(error) => assert_says(error, &[file.path().to_str().unwrap()]),
         }
         let received = Definition::from_json(&mutate(json.as_bytes(), &mut rng));
         if let Ok(campaign) = received.and_then(|definition| Campaign::from_definition(definition, |_| None)) {
             assert!(campaign.points().all(|point| point.scenario.validate().is_ok()));
+            definitions += usize::from(campaign.definition() != original.definition());
         }
     }
+    assert!(files > cases() / 100, "only {files} files were accepted");
+    assert!(definitions > cases() / 500, "only {definitions} changed definitions were accepted");
 }
 
 #[test]

@@ -1,11 +1,10 @@
 //! Campaign and gains files, through the crate's public interface.
 
-mod binary_gains;
 mod campaigns;
+mod data;
 mod hostile;
 mod refusals;
 mod series;
-mod text_gains;
 
 use cellfarm_campaign::{Campaign, CampaignError};
 

@@ -2,7 +2,7 @@
 
 use std::io::{BufReader, Read};
 
-use calamine::{Data as Owned, DataRef, Ods, Reader, Sheet, SheetType, SheetVisible, Xlsx};
+use calamine::{Data as Owned, DataRef, Dimensions, Ods, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 
 use super::archive::Archive;
@@ -14,6 +14,7 @@ use crate::table::{Stored, Table, Words};
 const MAX_UNPACKED_BYTES: u64 = 1 << 29;
 /// The reader of ODS holds every sheet as a full rectangle, with about 100 bytes a cell.
 const MAX_ODS_CELLS: u64 = 10_000_000;
+const MAX_MERGED_CELLS: usize = 10_000_000;
 /// A sheet with fewer numbers is one of notes, if another has more.
 const LEAST_NUMBERS: usize = 4;
 
@@ -50,6 +51,25 @@ impl Cells {
         self.placed.extend((cell != Stored::EMPTY).then_some((row, column, cell)));
         Ok(())
     }
+
+    /// A cell that spans several rows belongs to each, as the ids that pandas writes for an index of several levels do.
+    fn fill_down(&mut self, merged: &[Dimensions]) -> Reading<()> {
+        let mut tall: Vec<_> =
+            merged.iter().filter(|area| area.start.1 == area.end.1).map(|area| (area.start, area.end.0)).collect();
+        tall.sort_unstable();
+        let last_row = self.placed.iter().map(|(row, ..)| *row).max().unwrap_or(0);
+        let written = self.placed.len();
+        for at in 0..written {
+            let (row, column, cell) = self.placed[at];
+            if let Ok(found) = tall.binary_search_by_key(&(row, column), |(start, _)| *start) {
+                self.placed.extend((row..=tall[found].1.min(last_row)).skip(1).map(|below| (below, column, cell)));
+            }
+            if self.placed.len() - written > MAX_MERGED_CELLS {
+                return Err(ReadError::TooLarge("10 million merged cells in a sheet".into()));
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Workbook {
@@ -77,6 +97,10 @@ impl Workbook {
                     if is_enough(&cells) {
                         break;
                     }
+                }
+                drop(reader);
+                if enough.is_none() {
+                    cells.fill_down(&book.merge_cells_by_sheet_name(name).map_err(damaged)?)?;
                 }
             }
             Self::Ods(book) => {

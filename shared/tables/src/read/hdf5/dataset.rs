@@ -57,9 +57,14 @@ fn check_storage(dataset: &Dataset, shape: &[u64], element_bytes: u64) -> Readin
     if let Some(filter) = dataset.filters().into_iter().find(|filter| !KNOWN_FILTERS.contains(filter)) {
         return Err(unusable(format!("its array is packed by HDF5's filter {filter}; save it with gzip, LZF or none")));
     }
+    let layout = dataset.layout().map_err(|error| {
+        unusable(format!(
+            "its array is damaged, or laid out as only HDF5 2.0 does ({error}); save it without libver=\"latest\""
+        ))
+    })?;
     let product = |lengths: &[u64]| lengths.iter().fold(1u64, |count, length| count.saturating_mul(*length));
     let Some(chunk) = dataset.chunk_shape().map_err(damaged)? else {
-        return match dataset.layout().map_err(damaged)? {
+        return match layout {
             Layout::Contiguous { address: None, .. } => Err(unwritten()),
             Layout::Contiguous { size, .. } if size != product(shape).saturating_mul(element_bytes) => {
                 Err(damaged("its numbers do not fill its shape"))

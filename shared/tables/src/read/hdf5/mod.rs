@@ -183,7 +183,17 @@ pub(super) fn read(input: Box<dyn Input>, is_matlab: bool, request: &Request) ->
     contain(|| {
         let file = File::from_source(ReadSeekSource::new(input).map_err(damaged)?).map_err(damaged)?;
         let mut search = Search { wanted: request.variable, variables: Vec::new(), groups: 0, datasets: 0 };
-        search.group(file.root(), &Name::new(""), if is_matlab { Dialect::Matlab } else { Dialect::Plain })?;
+        let dialect = if is_matlab { Dialect::Matlab } else { Dialect::Plain };
+        match search.group(file.root(), &Name::new(""), dialect) {
+            // The reader cannot list a group that holds a soft link, but it finds a dataset in it by name.
+            Err(ReadError::Damaged(why)) => {
+                let named = request.variable.and_then(|path| Some((file.dataset(path).ok()?, Name::new(path))));
+                let (dataset, name) = named.ok_or_else(|| unusable(format!("its variables cannot be listed, as it is damaged or holds a soft link ({why}); copy it again, or name the variable by its path")))?;
+                search.variables.clear();
+                search.dataset(dataset.into(), &name, dialect)?;
+            }
+            searched => searched?,
+        }
         let choice = choose(&search.variables, request)?;
         let data = match &choice.members[0].place {
             Place::Full { dataset, .. } if choice.class() == Class::Records && !choice.is_list() => {

@@ -54,7 +54,8 @@ fn list(file: &mut dyn Input, length: u64, is_big_endian: bool, request: &Reques
         let is_named = request.variable.is_some_and(|wanted| is_within(wanted, &head.name));
         let is_searched = head.is_container() && (is_named || elements.length <= search_bytes);
         let is_small = elements.length <= SMALL_VARIABLE_BYTES;
-        let unopened = Variable { name: name.clone(), shape: Vec::new(), class: Class::Unopened, place };
+        let unopened =
+            Variable { name: Name { depth: 1, ..name.clone() }, shape: Vec::new(), class: Class::Unopened, place };
         let listed = variables.len();
         let mut note = |_: &mut Elements, head: &Head, name: &Name| {
             let (name, shape) = (name.clone(), head.shape.clone());

@@ -1,9 +1,9 @@
 //! Gains as spreadsheets, scripts and people write them.
 
-use super::{assert_says, decibels, notes, utf16, with_gains};
+use super::{NOT_HEARD, assert_refused};
+use crate::{assert_says, decibels, notes, utf16, with_gains};
 
 const CLEAN: &str = "-80.5,-90,-100\n-85,-95.25,-105\n";
-const NOT_HEARD: f64 = f64::NEG_INFINITY;
 
 #[track_caller]
 fn assert_clean(kind: &str, bytes: impl AsRef<[u8]>, keys: &str) {
@@ -93,7 +93,7 @@ fn what_cannot_be_read_is_refused_by_place_and_cause() {
         ("oops,-90,x\n-80,-90,-70\n-80,-90,-70\n", "", &["line 1, column 1"]),
         ("#REF!,-90\n-80,-90\n-80,-90\n", "", &["line 1, column 1"]),
         ("-80 dB,-90 dB\n", "", &["line 1", "-90 dB"]),
-        ("a,-80,-90\nTotal,-80,-90\n", "", &["line 2", "totals"]),
+        ("a,-80,-90\n\"b,-81,-91\n\"c\",-82\n", "", &["line 3 has 2 cells"]),
         ("-80,5,-90,1\n-70,2,-60,0\n", "gains_offset_db = -30", &["decimal commas"]),
         ("-80,-90\n-80,3\n", "", &["line 2, column 2", "above 0 dB"]),
         ("-80,-90\n", "gains_unit = \"linear\"", &["negative", "gains_unit"]),
@@ -102,11 +102,7 @@ fn what_cannot_be_read_is_refused_by_place_and_cause() {
         ("", "", &["no numbers"]),
         ("PK\x03\x04", "", &["save the sheet as CSV"]),
     ];
-    for (text, keys, parts) in refused {
-        let error = with_gains(text, keys).err().unwrap_or_else(|| panic!("{text:?} was accepted"));
-        assert_says(&error, parts);
-        assert_says(&error, &["gains.dat"]);
-    }
+    refused.iter().for_each(|(text, keys, parts)| assert_refused(text, keys, parts));
 }
 
 #[test]
