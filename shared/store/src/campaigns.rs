@@ -41,7 +41,8 @@ impl Store {
         }
         new.shard = shard;
         self.0.shared.write_campaign(&new)?;
-        self.0.shared.summarizer.watch(campaign, fingerprint);
+        // A stack that was just read may hold gigabytes, which adding up has no use for.
+        self.0.shared.summarizer.watch(&campaign.with_chunks(|_| Err(String::new())), fingerprint);
         Ok(old.is_some_and(|old| old.definition != new.definition))
     }
 

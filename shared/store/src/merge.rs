@@ -57,7 +57,7 @@ impl Store {
         let mut merge = Merge { target: &store, stop, merged: Merged::default(), shard_counts: BTreeMap::new() };
         for source in sources.iter().filter(|source| source.canonicalize().ok() != target.canonicalize().ok()) {
             merge.look_for_stop()?;
-            merge.take(&Self::open_copy(source, target)?.ok_or_else(|| opening::no_room(source))?)?;
+            merge.take(&Self::open_copy(source, target)?.ok_or_else(|| opening::no_room(source, target))?)?;
         }
         names.iter().try_for_each(|name| merge.conclude(name))?;
         store.close()?;

@@ -16,7 +16,7 @@ pub(crate) fn in_place(folder: &Path) -> Result<Database> {
     let is_vouched_for = seal.digest.is_some() && !(log::is_large(&path) && log::needs_replay(&path));
     if seal.commits > 0 && !is_vouched_for {
         // Only sled can tell what such a log holds, and it changes the log in doing so. So it rehearses on a copy.
-        copy(folder, folder)?.ok_or_else(|| no_room(folder))?.close(true);
+        copy(folder, folder)?.ok_or_else(|| no_room(folder, folder))?.close(true);
     }
     Database::start(folder, path, seal, None)
 }
@@ -41,11 +41,12 @@ pub(crate) fn copy(folder: &Path, beside: &Path) -> Result<Option<Database>> {
     Ok(None)
 }
 
-pub(crate) fn no_room(folder: &Path) -> StoreError {
+/// The error for when [`copy`] found no room.
+pub(crate) fn no_room(folder: &Path, beside: &Path) -> StoreError {
     let megabytes = log::bytes(&folder.join(DATABASE_FOLDER)).div_ceil(1_000_000);
     let reason =
-        format!("a working copy of its results needs {megabytes} MB there, or in the folder that TMPDIR names");
-    StoreError::Full { path: folder.into(), reason }
+        format!("a working copy of the results needs {megabytes} MB there, or in the folder that TMPDIR names");
+    StoreError::Full { path: beside.into(), reason }
 }
 
 /// `None` if `place` cannot take them.

@@ -151,7 +151,7 @@ fn without_room_for_a_rehearsal_the_only_copy_is_left_alone() {
     let sandbox = with_store(killed_with_ballast(1 << 20).0);
     let database = files_under(&sandbox.path("cellfarm-store/results.sled"));
     let refused = on_a_small_disk(&sandbox, 1000, &["resume"]);
-    assert!(refused.code == Some(1) && refused.stderr.contains("a working copy of its results needs"), "{refused:?}");
+    assert!(refused.code == Some(1) && refused.stderr.contains("a working copy of the results needs"), "{refused:?}");
     assert!(files_under(&sandbox.path("cellfarm-store/results.sled")) == database);
     sandbox.ok(&["resume"]);
 }
