@@ -5,7 +5,9 @@ mod check;
 mod completions;
 mod example;
 mod export;
+mod merge;
 mod query;
+mod remove;
 mod report;
 mod resume;
 mod run;
@@ -36,6 +38,8 @@ pub enum Command {
     Submit(submit::Args),
     Cancel(cancel::Args),
     Verify(verify::Args),
+    Merge(merge::Args),
+    Remove(remove::Args),
     Completions(completions::Args),
 }
 
@@ -56,6 +60,8 @@ impl Command {
             Self::Submit(args) => submit::run(args),
             Self::Cancel(args) => cancel::run(args),
             Self::Verify(args) => verify::run(args),
+            Self::Merge(args) => merge::run(args),
+            Self::Remove(args) => remove::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

@@ -2,9 +2,12 @@
 
 mod damage;
 mod export;
+mod merge;
 mod precision;
 mod query;
 mod releases;
+mod remove;
+mod surroundings;
 mod verify;
 
 use std::collections::BTreeMap;
@@ -13,7 +16,7 @@ use std::process::Command;
 
 use cellfarm_campaign::Campaign;
 use cellfarm_campaign::results::Batch;
-use cellfarm_coordinator::store::{CampaignState, Store};
+use cellfarm_coordinator::store::{CampaignState, Store, StoreError};
 use cellfarm_radio::{Outcome, Solver};
 
 use crate::support::{Output, Sandbox, parse_csv};
