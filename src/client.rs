@@ -1,8 +1,9 @@
 //! Starts, follows and stops campaigns on a running coordinator.
 
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use cellfarm_campaign::Campaign;
+use cellfarm_campaign::{Campaign, CampaignError};
 use cellfarm_coordinator::gains_chunks;
 use cellfarm_proto::Connection;
 use cellfarm_proto::v1::control_client::ControlClient;
@@ -45,8 +46,13 @@ impl Client {
 
     /// Sends a campaign with its gains, and starts it in place of any of that name.
     pub fn submit(&mut self, campaign: &Campaign) -> Result<(), Error> {
-        let submitted = self.runtime.block_on(self.control.submit(tokio_stream::iter(chunks(campaign))))?;
-        submitted.into_inner().notices.iter().for_each(|notice| self.monitor.note(notice));
+        let unreadable = Arc::new(OnceLock::new());
+        let chunks = tokio_stream::iter(chunks(campaign.clone(), unreadable.clone()));
+        let submitted = self.runtime.block_on(self.control.submit(chunks));
+        if let Some(error) = unreadable.get() {
+            return Err(error.clone().into());
+        }
+        submitted?.into_inner().notices.iter().for_each(|notice| self.monitor.note(notice));
         Ok(())
     }
 
@@ -99,12 +105,13 @@ impl Client {
     }
 }
 
-fn chunks(campaign: &Campaign) -> impl Iterator<Item = SubmitChunk> + use<> {
+/// A stack can take gigabytes, so its matrices are made one by one. One that cannot be ends the stream.
+fn chunks(campaign: Campaign, unreadable: Arc<OnceLock<CampaignError>>) -> impl Iterator<Item = SubmitChunk> {
     let piece = |bytes: &[u8]| SubmitChunk { definition: bytes.into(), ..SubmitChunk::default() };
     let definition: Vec<_> = campaign.definition().to_json().as_bytes().chunks(CHUNK_BYTES).map(piece).collect();
-    let matrices: Vec<_> =
-        campaign.definition().gains_ids().into_iter().filter_map(|id| campaign.gains(id).cloned()).collect();
-    definition.into_iter().chain(matrices.into_iter().flat_map(|matrix| {
+    let ids = [campaign.definition().gains_ids(), campaign.definition().chunk_ids()].into_iter().flatten();
+    let matrices = ids.map_while(move |id| campaign.fetch_gains(id).map_err(|error| unreadable.set(error)).ok());
+    definition.into_iter().chain(matrices.flat_map(|matrix| {
         let pieces = gains_chunks(matrix).map(|gains| SubmitChunk { gains, ..SubmitChunk::default() });
         pieces.chain([SubmitChunk { gains_end: true, ..SubmitChunk::default() }])
     }))

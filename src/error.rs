@@ -6,8 +6,10 @@ use std::path::PathBuf;
 
 use cellfarm_analysis::AnalysisError;
 use cellfarm_campaign::CampaignError;
+use cellfarm_campaign::results::Fault;
 use cellfarm_coordinator::launch;
 use cellfarm_proto::{AccessError, ConnectError, describe};
+use cellfarm_radio::{InputError, ScenarioError};
 use cellfarm_store::StoreError;
 use tonic::{Code, Status};
 
@@ -23,12 +25,24 @@ pub enum Error {
     /// A campaign or one of its files must be mended.
     #[error(transparent)]
     Campaign(#[from] CampaignError),
+    /// The scheme is not defined for the scenario.
+    #[error(transparent)]
+    Scenario(#[from] ScenarioError),
+    /// The drops or arrays that were given do not match the [`Networks`](crate::Networks).
+    #[error("{0}")]
+    Shape(String),
+    /// The powers, pilots or links that were given for a drop do not suit it.
+    #[error("drop {drop}: {source} (drops, users and APs count from 0)")]
+    Input { drop: u64, source: InputError },
     /// A point needs more memory than this machine has.
     #[error("{0}")]
     TooLarge(String),
     /// The store cannot be used.
     #[error(transparent)]
-    Store(#[from] StoreError),
+    Store(StoreError),
+    /// An address to listen on or to advertise is malformed.
+    #[error("{0}")]
+    Address(String),
     /// The coordinator cannot start.
     #[error(transparent)]
     Coordinator(cellfarm_coordinator::Error),
@@ -83,6 +97,9 @@ pub enum Error {
     /// The results do not allow the comparison or plot that was asked for.
     #[error(transparent)]
     Analysis(#[from] AnalysisError),
+    /// A network cannot even be drawn.
+    #[error("cannot draw drop {drop}: {fault}")]
+    Undrawn { drop: u64, fault: Fault },
     /// The store does not hold what this release computes.
     #[error("a drop solved again differs from the stored one")]
     Differs,
@@ -96,6 +113,9 @@ pub enum Error {
     /// The name of a folder to write to is taken.
     #[error("{} is a file; name a folder", .0.display())]
     NotAFolder(PathBuf),
+    /// Networks of different sizes cannot share an array.
+    #[error("one file holds networks of one shape, but there are {one}, and {other}")]
+    MixedShapes { one: String, other: String },
     /// The rows do not fit the format.
     #[error("cannot write {}: {reason}", path.display())]
     OutputTooLarge { path: PathBuf, reason: String },
@@ -109,7 +129,12 @@ impl Error {
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::Campaign(_)
+            | Self::Scenario(_)
+            | Self::Shape(_)
+            | Self::Input { .. }
+            | Self::MixedShapes { .. }
             | Self::TooLarge(_)
+            | Self::Address(_)
             | Self::Access(_)
             | Self::Condition { .. }
             | Self::Fingerprint { .. }
@@ -149,10 +174,16 @@ impl Error {
     }
 }
 
+impl From<StoreError> for Error {
+    fn from(error: StoreError) -> Self {
+        if error == StoreError::Stopped { Self::Stopped } else { Self::Store(error) }
+    }
+}
+
 impl From<cellfarm_coordinator::Error> for Error {
     fn from(error: cellfarm_coordinator::Error) -> Self {
         match error {
-            cellfarm_coordinator::Error::Store(error) => Self::Store(error),
+            cellfarm_coordinator::Error::Store(error) => error.into(),
             error => Self::Coordinator(error),
         }
     }

@@ -1,14 +1,17 @@
 //! Starts a coordinator on a store.
 
-use std::net::SocketAddr;
+use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
+use cellfarm_campaign::Campaign;
+use cellfarm_campaign::compute::Shard;
 use cellfarm_coordinator::{Coordinator, Options};
 use cellfarm_proto::WORKER_ACCESS_FILE;
 use cellfarm_store::{CampaignState, Store};
 
 use crate::error::Error;
 use crate::monitor::Monitor;
+use crate::output_file::InputFiles;
 use crate::runtime::Runtime;
 
 /// Where a coordinator keeps its results, and how it is reached.
@@ -33,12 +36,27 @@ impl Hosting {
         Self { store: store.into(), listen: None, advertise: None, keys: None, worker_access: None }
     }
 
+    /// Reads `HOST:PORT` for [`Self::listen`]. Of a name with several addresses it takes one of IPv4.
+    pub fn listen_address(text: &str) -> Result<SocketAddr, Error> {
+        let refuse = |why| Error::Address(format!("{why}; use HOST:PORT, such as 0.0.0.0:7400 for every interface"));
+        let addresses = text.to_socket_addrs().map_err(|error| refuse(error.to_string()))?;
+        addresses.min_by_key(SocketAddr::is_ipv6).ok_or_else(|| refuse("the host has no address".into()))
+    }
+
+    /// Checks a value for [`Self::advertise`].
+    pub fn advertised_host(text: &str) -> Result<String, Error> {
+        let is_host =
+            !text.is_empty() && text.chars().all(|letter| letter.is_ascii_alphanumeric() || ".-_:[]".contains(letter));
+        let refusal = || Error::Address("use a host's name or IP address, with or without :PORT".into());
+        is_host.then(|| text.into()).ok_or_else(refusal)
+    }
+
     /// Runs a coordinator until `monitor` is stopped, which here is no error. It goes on with the store's unfinished
     /// campaigns, takes others from a [`Client`](crate::Client), and leaves all computing to workers.
     pub fn serve(&self, monitor: &Monitor) -> Result<(), Error> {
         let store = self.open_store(monitor)?;
         let served = Runtime::for_many_workers()?.block_on(async {
-            let coordinator = self.start(&store)?;
+            let coordinator = self.start(&store, &[])?;
             let ended = self.keep_serving(&coordinator, &store, monitor).await;
             ended.and(coordinator.finish().await.map_err(Error::from))
         });
@@ -49,7 +67,8 @@ impl Hosting {
         let (address, worker_access) = (coordinator.bound(), self.store.join(WORKER_ACCESS_FILE));
         tracing::info!(%address, advertised = coordinator.advertised(), ?worker_access, "listening");
         for stored in store.campaigns()?.iter().filter(|stored| stored.state == CampaignState::Unfinished) {
-            coordinator.submit(store.load(stored)?)?.notices.iter().for_each(|notice| tracing::warn!("{notice}"));
+            let submitted = coordinator.submit_shard(store.load(stored)?, stored.shard.unwrap_or(Shard::WHOLE))?;
+            submitted.notices.iter().for_each(|notice| tracing::warn!("{notice}"));
         }
         tokio::select! {
             error = coordinator.failure() => Err(error.into()),
@@ -66,8 +85,13 @@ impl Hosting {
         Ok(store)
     }
 
-    /// Call it inside a runtime.
-    pub(crate) fn start(&self, store: &Store) -> Result<Coordinator, Error> {
+    /// Call it inside a runtime. `coming` are campaigns that the store does not have yet.
+    pub(crate) fn start(&self, store: &Store, coming: &[&Campaign]) -> Result<Coordinator, Error> {
+        if self.worker_access.is_some() {
+            let mut inputs = InputFiles::of_store(store);
+            coming.iter().for_each(|campaign| inputs.add(campaign.definition()));
+            inputs.refuse(&self.shared_worker_access())?;
+        }
         let mut options = Options::default();
         options.listen = self.listen.unwrap_or(options.listen);
         options.advertise.clone_from(&self.advertise);

@@ -19,6 +19,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`Networks`] gives the drops themselves, to try your own powers, pilots or clusters on.
+//!
 //! Every call blocks, so make it outside an async runtime. A [`Monitor`] hears how a call is going, and stops it from
 //! another thread. Nothing outside [`cli`] prints, or sets a signal handler, a panic hook, a logger or a resource limit.
 #![warn(missing_docs)]
@@ -26,9 +28,11 @@
 pub mod cli;
 mod client;
 mod error;
+mod evaluation;
 mod hosting;
 mod location;
 mod monitor;
+mod networks;
 mod output_file;
 mod results;
 mod rounds;
@@ -44,9 +48,11 @@ pub use cellfarm_radio::{self as radio, Scenario, Scheme};
 pub use cellfarm_tables as tables;
 pub use client::Client;
 pub use error::Error;
+pub use evaluation::Evaluation;
 pub use hosting::Hosting;
 pub use location::Location;
 pub use monitor::{Event, Monitor};
+pub use networks::{Answer, Networks};
 pub use results::{Level, Results, Verification};
 pub use run::{Ended, Run, Session, Slurm};
 pub use workload::Workload;

@@ -1,4 +1,4 @@
-//! Writes a user's file whole or not at all.
+//! Writes a user's file whole or not at all, and never over one that a campaign was read from.
 
 use std::fs::{File, Permissions};
 use std::io::{self, ErrorKind, Seek, Write};
@@ -6,9 +6,43 @@ use std::os::fd::AsRawFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
+use cellfarm_campaign::Definition;
+use cellfarm_store::Store;
 use nix::fcntl::{AT_FDCWD, AtFlags};
 
 use crate::error::Error;
+
+/// The files that campaigns were read from, each with its campaign's name.
+#[derive(Default)]
+pub(crate) struct InputFiles(Vec<(PathBuf, String)>);
+
+impl InputFiles {
+    pub fn of_store(store: &Store) -> Self {
+        let mut files = Self::default();
+        store.campaigns().iter().flatten().for_each(|stored| files.add(&stored.definition));
+        files
+    }
+
+    pub fn add(&mut self, definition: &Definition) {
+        self.0.extend(definition.input_files().into_iter().map(|file| (file, definition.name().into())));
+    }
+
+    /// Refuses `path` if it leads to one of the files, however it is spelled or linked. It makes the folders on the way,
+    /// since a path through a missing folder and back out of it leads nowhere until that is there.
+    pub fn refuse(&self, path: &Path) -> Result<(), Error> {
+        std::fs::create_dir_all(folder_of(path)).map_err(|source| Error::Write { path: path.into(), source })?;
+        let (Ok(output), Ok(resolved)) = (path.metadata(), path.canonicalize()) else { return Ok(()) };
+        let is_output = |(input, _): &&(PathBuf, String)| match input.metadata() {
+            Ok(input) => (input.dev(), input.ino()) == (output.dev(), output.ino()),
+            // Its folder may have been moved since, or copied here from another machine.
+            Err(_) => [path, &resolved].iter().any(|output| output.file_name() == input.file_name()),
+        };
+        match self.0.iter().find(is_output) {
+            Some((_, campaign)) => Err(Error::OutputIsInput { path: path.into(), campaign: campaign.clone() }),
+            None => Ok(()),
+        }
+    }
+}
 
 /// A file that has no name until it is complete, so that not even a kill leaves half of it.
 pub(crate) struct Draft {

@@ -17,6 +17,8 @@ const LEAST_DROPS_A_THREAD: usize = 4;
 /// and then `visit` on the calling one.
 pub(crate) struct Rounds<'a, Job, Work, Visit> {
     campaign: &'a Campaign,
+    /// The campaign's, unless it is changed.
+    pub seed: u64,
     threads: usize,
     monitor: &'a Monitor,
     work: Work,
@@ -55,7 +57,16 @@ where
     Visit: FnMut(&Point, u64, Job, Output) -> Result<(), Error>,
 {
     pub fn new(campaign: &'a Campaign, threads: usize, monitor: &'a Monitor, work: Work, visit: Visit) -> Self {
-        Self { campaign, threads, monitor, work, visit, stretches: Vec::new(), load: Load::default() }
+        Self {
+            campaign,
+            seed: campaign.seed(),
+            threads,
+            monitor,
+            work,
+            visit,
+            stretches: Vec::new(),
+            load: Load::default(),
+        }
     }
 
     /// Adds a job that takes about `cost_s` on one core.
@@ -82,7 +93,8 @@ where
         let (stretches, monitor, work) = (std::mem::take(&mut self.stretches), self.monitor, &self.work);
         self.load = Load::default();
         let recipe = |stretch: &Stretch<Job>| Recipe::of(self.campaign, &stretch.point, stretch.drops());
-        let recipes = stretches.iter().map(recipe).collect::<Result<Vec<_>, _>>()?;
+        let mut recipes = stretches.iter().map(recipe).collect::<Result<Vec<_>, _>>()?;
+        recipes.iter_mut().for_each(|recipe| recipe.seed = self.seed);
         let with_recipes = stretches.iter().zip(&recipes);
         let jobs: Vec<_> =
             with_recipes.flat_map(|(all, recipe)| all.jobs.iter().map(move |job| (recipe, job))).collect();

@@ -3,7 +3,10 @@
 use std::collections::HashSet;
 
 use cellfarm_analysis::{Cell, Table};
-use cellfarm_campaign::Campaign;
+use cellfarm_campaign::{Campaign, Point};
+use cellfarm_radio::Scheme;
+
+use crate::error::Error;
 
 const STORED_BYTES_PER_DROP: u64 = 100;
 
@@ -32,6 +35,7 @@ impl Workload {
         points.key_columns = points.columns.len();
         points.columns.extend(sizes.iter().chain(&["status", "work", "core_s"]).map(|name| name.to_string()));
         let (mut all, mut seen) = (Self { points, ..Self::default() }, HashSet::new());
+        let mut needed_mbps = Vec::new();
         for point in campaign.points() {
             let is_over = point.scenario.over_capacity();
             // Points that resolve to the same scenario share their results.
@@ -44,13 +48,18 @@ impl Workload {
             all.work += work;
             all.core_s += core_s;
             all.points_over_capacity += usize::from(is_over);
-            all.memory_bytes = all.memory_bytes.max(if is_over { 0 } else { point.scenario.memory_bytes() });
+            all.memory_bytes = all.memory_bytes.max(if is_over { 0 } else { memory_bytes(&point, campaign.schemes()) });
             let mut row = vec![Cell::from(point.index)];
             row.extend(point.variant.as_deref().map(Cell::from));
             row.extend(point.values.iter().cloned().map(Cell::from));
             row.extend(sizes.iter().map(|key| Cell::from(campaign.setting(&point, key))));
             row.extend([if is_over { "over-capacity" } else { "ok" }.into(), work.into(), core_s.into()]);
             all.points.push(row);
+            needed_mbps.push(is_over.then(|| point.scenario.needed_backhaul_mbps()));
+        }
+        if all.points_over_capacity > 0 {
+            all.points.columns.push("needed_backhaul_mbps".into());
+            all.points.rows.iter_mut().zip(needed_mbps).for_each(|(row, needed)| row.push(needed.into()));
         }
         all
     }
@@ -58,5 +67,24 @@ impl Workload {
     /// About how much the store grows.
     pub fn disk_bytes(&self) -> u64 {
         self.work * STORED_BYTES_PER_DROP
+    }
+}
+
+/// What one thread needs to solve a point by these schemes.
+fn memory_bytes(point: &Point, schemes: &[Scheme]) -> u64 {
+    schemes.iter().map(|scheme| point.scenario.memory_bytes_for(*scheme)).max().unwrap_or(0)
+}
+
+/// Refuses a point that not even one thread could solve by these schemes. Otherwise says how many could at once.
+pub(crate) fn require_memory(
+    campaign: &Campaign,
+    point: &Point,
+    schemes: &[Scheme],
+    available_bytes: u64,
+) -> Result<usize, Error> {
+    let needed_bytes = memory_bytes(point, schemes);
+    match available_bytes / needed_bytes.max(1) {
+        0 => Err(Error::TooLarge(cellfarm_coordinator::too_large(campaign, point, needed_bytes, available_bytes))),
+        threads => Ok(usize::try_from(threads).unwrap_or(usize::MAX)),
     }
 }

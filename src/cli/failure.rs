@@ -71,7 +71,8 @@ fn with_advice(error: &Error) -> String {
         Error::Launch(launch::Error::Slurm(error)) if error.lacks_log() => "name one that they do with --worker-access",
         Error::NoCoordinator(_) => "start one with `cellfarm serve`, or give --access for one elsewhere",
         Error::Differs => "`cellfarm verify` lists them",
-        Error::OutputTooLarge { .. } => "--where picks fewer rows",
+        Error::OutputTooLarge { .. } => "pick fewer rows with --where, or another format",
+        Error::MixedShapes { .. } => "choose among them with --where KEY=VALUE",
         _ => return error.to_string(),
     };
     format!("{error}; {advice}")

@@ -1,6 +1,7 @@
 //! Reads results from a store or a coordinator, and gives them as tables and files.
 
 mod export;
+mod inputs;
 mod reader;
 mod recompute;
 mod remote;
@@ -9,11 +10,12 @@ mod selection;
 mod verify;
 
 use std::num::NonZero;
+use std::path::Path;
 use std::time::Duration;
 
 use cellfarm_analysis::{Ranking, Table, best_table, summary_table};
-use cellfarm_campaign::Campaign;
 use cellfarm_campaign::results::{Row, RowStatus};
+use cellfarm_campaign::{Campaign, Definition};
 pub use export::Level;
 use reader::Backend;
 pub(crate) use reader::Reader;
@@ -111,9 +113,34 @@ impl Results {
     }
 
     fn open_named(&self, backend: &Backend, name: &str) -> Result<Reader, Error> {
-        let mut reader = Reader::open(backend, name)?;
+        let mut reader = match Reader::open(backend, name) {
+            Err(error) if error.is_unknown_campaign() && Path::new(name).is_file() => {
+                self.open_by_file(backend, name.as_ref())
+            }
+            opened => opened,
+        }?;
         if let Some(fingerprint) = &self.fingerprint {
             reader.choose_fingerprint(fingerprint)?;
+        }
+        Ok(reader)
+    }
+
+    /// Warns if the stored results are not those of the file as it stands.
+    fn open_by_file(&self, backend: &Backend, file: &Path) -> Result<Reader, Error> {
+        let loaded = Campaign::load(file);
+        let name = loaded.as_ref().map_or_else(|_| Campaign::name_in(file), |campaign| Ok(campaign.name().into()))?;
+        let (mut reader, file) = (Reader::open(backend, &name)?, file.display());
+        match loaded {
+            Ok(campaign) => {
+                if let Some(keys) = changed_keys(reader.campaign().definition(), campaign.definition()) {
+                    self.monitor.warn(format!(
+                        "{file} differs from the last run of `{name}` in {keys}; these are the results of that run, \
+                         until you run the file again"
+                    ));
+                }
+                reader.in_file = Some(campaign.definition().clone());
+            }
+            Err(error) => self.monitor.warn(format!("cannot tell whether {file} has changed since it ran: {error}")),
         }
         Ok(reader)
     }
@@ -129,4 +156,10 @@ impl Results {
         }
         Ok(rows)
     }
+}
+
+/// The keys in which two campaigns differ, for a message, or `None` if they are the same.
+pub(crate) fn changed_keys(earlier: &Definition, later: &Definition) -> Option<String> {
+    let keys: Vec<_> = later.differences(earlier).iter().map(|key| format!("`{key}`")).collect();
+    (!keys.is_empty()).then(|| keys.join(", "))
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use cellfarm_campaign::Campaign;
 use cellfarm_campaign::results::{Batch, Estimate, Row, SeDistribution};
+use cellfarm_campaign::{Campaign, Definition};
 use cellfarm_proto::Connection;
 use cellfarm_store::Store;
 
@@ -14,6 +14,7 @@ use crate::monitor::Monitor;
 use crate::runtime::Runtime;
 
 /// An open store or a connection, from which any number of campaigns can be read.
+#[derive(Clone)]
 pub(super) enum Backend {
     Store(Store),
     Coordinator(Arc<Runtime>, Box<Connection>),
@@ -36,6 +37,9 @@ pub(crate) struct Reader {
     fingerprints: Vec<u64>,
     fingerprint: u64,
     route: Route,
+    pub(super) backend: Backend,
+    /// What the campaign's file says today, if it was asked for by that file.
+    pub(super) in_file: Option<Definition>,
 }
 
 enum Route {
@@ -56,15 +60,16 @@ impl Reader {
             Backend::Coordinator(runtime, connection) => {
                 let (remote, campaign) = Remote::open(runtime.clone(), Connection::clone(connection), name)?;
                 let (fingerprints, fingerprint) = (remote.fingerprints(), remote.last_fingerprint());
-                Ok(Self { campaign, fingerprints, fingerprint, route: Route::Remote(remote.into()) })
+                let (route, backend) = (Route::Remote(remote.into()), backend.clone());
+                Ok(Self { campaign, fingerprints, fingerprint, route, backend, in_file: None })
             }
         }
     }
 
     /// Reads a store that this process holds.
     pub fn of_store(store: &Store, campaign: &Campaign, fingerprint: u64) -> Self {
-        let route = Route::Local(store.clone());
-        Self { campaign: campaign.clone(), fingerprints: vec![fingerprint], fingerprint, route }
+        let (route, backend) = (Route::Local(store.clone()), Backend::Store(store.clone()));
+        Self { campaign: campaign.clone(), fingerprints: vec![fingerprint], fingerprint, route, backend, in_file: None }
     }
 
     pub fn campaign(&self) -> &Campaign {
@@ -96,10 +101,7 @@ impl Reader {
         match &self.route {
             _ if points.is_empty() => Ok(Vec::new()),
             Route::Remote(remote) => remote.rows(self.fingerprint, points, self.campaign.point_count()),
-            Route::Local(store) => points.iter().try_fold(Vec::new(), |mut rows, index| {
-                rows.extend(store.rows(&self.campaign, &self.campaign.point(*index), self.fingerprint)?);
-                Ok(rows)
-            }),
+            Route::Local(store) => Ok(store.rows_at(&self.campaign, points, self.fingerprint)?),
         }
     }
 

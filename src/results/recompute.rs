@@ -32,7 +32,9 @@ pub(super) struct Recomputed<'a, Detail> {
 impl Chosen<'_> {
     /// Whether the results come from the numerics of this release.
     pub fn is_own(&self) -> bool {
+        let campaign = self.reader.campaign();
         self.reader.fingerprint() == cellfarm_radio::fingerprint()
+            && campaign.features() == campaign.for_this_build().features()
     }
 
     /// Visits, in order, the stored drops that `wanted` picks by their place in their row and their record. `detail`

@@ -15,7 +15,10 @@ impl Results {
             return Err(Error::NotAFolder(folder.into()));
         }
         // The store is released before the plots are drawn.
-        let files = self.read(|chosen| Report::read(&[(chosen.reader, chosen.rows)]))?.files(options)?;
+        let (report, inputs) =
+            self.read(|chosen| Ok((Report::read(&[(chosen.reader, chosen.rows)])?, chosen.reader.input_files()?)))?;
+        let files = report.files(options)?;
+        files.iter().try_for_each(|file| inputs.refuse(&folder.join(&file.name)))?;
         files.iter().try_for_each(|file| output_file::write(&folder.join(&file.name), &file.bytes))?;
         Ok(files.iter().filter(|file| file.name.ends_with(".svg")).count())
     }

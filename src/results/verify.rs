@@ -36,10 +36,9 @@ impl Chosen<'_> {
         let (reader, rows, is_own) = (self.reader, self.rows, self.is_own());
         if !is_own {
             self.monitor.warn(format!(
-                "the results have fingerprint {:016x} and this release has {:016x}, so they are compared to a relative \
-                 {FOREIGN_TOLERANCE:e} rather than bit for bit",
-                reader.fingerprint(),
-                cellfarm_radio::fingerprint()
+                "the results come from a release with other numerics (fingerprint {:016x}), so they are compared to a \
+                 relative {FOREIGN_TOLERANCE:e} rather than exactly",
+                reader.fingerprint()
             ));
         }
         // How many of a row's first drops the sample takes. It rounds up, so every row with a drop is sampled.

@@ -16,7 +16,7 @@ use super::settings::Run;
 use super::suppliers::Suppliers;
 use crate::error::Error;
 use crate::monitor::Event;
-use crate::results::Reader;
+use crate::results::{Reader, changed_keys};
 use crate::runtime::Runtime;
 
 const STATUS_INTERVAL: Duration = Duration::from_millis(200);
@@ -60,6 +60,8 @@ impl Session {
         };
         let is_unfinished = |stored: &&StoredCampaign| match stored.state {
             CampaignState::Unfinished | CampaignState::Failed => true,
+            // A shard lacks the drops of all the others.
+            CampaignState::Done if stored.shard.is_some() => false,
             // Someone may have deleted the database.
             CampaignState::Done => lacks_drops(stored),
             CampaignState::Cancelled => false,
@@ -70,13 +72,20 @@ impl Session {
 
     /// Computes what the store lacks of a campaign, and closes the store.
     pub fn run(self, campaign: &Campaign) -> Result<Ended, Error> {
+        let earlier = self.store.campaign(campaign.name()).ok();
+        if let Some(keys) = earlier.and_then(|earlier| changed_keys(&earlier.definition, campaign.definition())) {
+            self.run.monitor.note(format!("`{}` differs from its last run in {keys}", campaign.name()));
+        }
         let shard = self.run.shard;
-        Ok(self.finish(&[(campaign.clone(), shard)])?.remove(0))
+        Ok(self.finish(&[(campaign.for_this_build(), shard)])?.remove(0))
     }
 
     /// Computes what the store lacks of its campaigns of these names, and closes it.
     pub fn resume(self, names: &[String]) -> Result<Vec<Ended>, Error> {
-        let load = |name: &String| Ok((self.store.load(&self.store.campaign(name)?)?, self.run.shard));
+        let load = |name: &String| {
+            let stored = self.store.campaign(name)?;
+            Ok((self.store.load(&stored)?.for_this_build(), stored.shard.unwrap_or(Shard::WHOLE)))
+        };
         let campaigns = names.iter().map(load).collect::<Result<Vec<_>, Error>>()?;
         campaigns.iter().try_for_each(|(campaign, _)| self.run.check_memory(campaign))?;
         self.finish(&campaigns)
@@ -101,7 +110,8 @@ impl Session {
         }
         let is_local = !self.run.expects_remote_workers();
         if is_local { Runtime::on_this_thread() } else { Runtime::for_many_workers() }?.block_on(async {
-            let coordinator = self.run.hosting.start(&self.store)?;
+            let coming: Vec<_> = campaigns.iter().map(|(campaign, _)| campaign).collect();
+            let coordinator = self.run.hosting.start(&self.store, &coming)?;
             let mut suppliers = Suppliers::new(&self.run);
             let ended = self.supervise(&coordinator, &mut suppliers, campaigns).await;
             suppliers.dismiss(matches!(ended, Err(Error::Stopped))).await;

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use cellfarm_campaign::Campaign;
 use cellfarm_campaign::compute::Shard;
 use cellfarm_coordinator::launch::ssh::Host;
-use cellfarm_coordinator::too_large;
 use cellfarm_worker::{available_memory_bytes, available_threads};
 
 use crate::error::Error;
 use crate::hosting::Hosting;
 use crate::monitor::Monitor;
+use crate::workload::require_memory;
 
 /// How to run campaigns. Start from [`Run::new`], and change fields.
 #[derive(Clone, Debug)]
@@ -61,12 +61,8 @@ impl Run {
     pub fn check_memory(&self, campaign: &Campaign) -> Result<(), Error> {
         let available = available_memory_bytes();
         let points = campaign.points().take_while(|_| !self.expects_remote_workers());
-        let mut needs =
-            points.filter(|point| !point.scenario.over_capacity()).map(|point| (point.scenario.memory_bytes(), point));
-        match needs.find(|(needed, _)| *needed > available) {
-            Some((needed, point)) => Err(Error::TooLarge(too_large(campaign, &point, needed, available))),
-            None => Ok(()),
-        }
+        let mut points = points.filter(|point| !point.scenario.over_capacity());
+        points.try_for_each(|point| require_memory(campaign, &point, campaign.schemes(), available).map(drop))
     }
 
     pub(super) fn local_threads(&self) -> usize {

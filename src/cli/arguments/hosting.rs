@@ -1,6 +1,6 @@
 //! What `run`, `resume` and `serve` need to start a coordinator.
 
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use super::place::{Place, flag};
@@ -13,10 +13,10 @@ pub struct HostingArgs {
     #[arg(long, value_name = "DIR", env = "CELLFARM_STORE", default_value = "cellfarm-store")]
     store: PathBuf,
     /// Take workers and clients at this address, such as 0.0.0.0:7400 [default: only from this machine]
-    #[arg(long, value_name = "HOST:PORT", value_parser = listen_address)]
+    #[arg(long, value_name = "HOST:PORT", value_parser = Hosting::listen_address)]
     listen: Option<SocketAddr>,
     /// The name under which others reach this machine, for the access files [default: from --listen, or the hostname]
-    #[arg(long, value_name = "HOST[:PORT]", value_parser = advertised_host)]
+    #[arg(long, value_name = "HOST[:PORT]", value_parser = Hosting::advertised_host)]
     advertise: Option<String>,
     /// Keep the certificate and keys in this folder rather than in the store
     #[arg(long, value_name = "DIR")]
@@ -46,16 +46,4 @@ impl HostingArgs {
         ];
         flags.into_iter().flatten()
     }
-}
-
-fn listen_address(text: &str) -> Result<SocketAddr, String> {
-    let advice = |why: String| format!("{why}; use HOST:PORT, such as 0.0.0.0:7400 for every interface");
-    let addresses = text.to_socket_addrs().map_err(|error| advice(error.to_string()))?;
-    addresses.min_by_key(SocketAddr::is_ipv6).ok_or_else(|| advice("the host has no address".into()))
-}
-
-fn advertised_host(text: &str) -> Result<String, &'static str> {
-    let is_host =
-        !text.is_empty() && text.chars().all(|letter| letter.is_ascii_alphanumeric() || ".-_:[]".contains(letter));
-    if is_host { Ok(text.into()) } else { Err("use a host's name or IP address, with or without :PORT") }
 }

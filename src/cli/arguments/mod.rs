@@ -6,7 +6,7 @@ mod place;
 mod running;
 mod selection;
 
-pub use campaign_file::{key_and_value, load_campaign};
+pub use campaign_file::{CampaignFile, OnePoint};
 pub use hosting::HostingArgs;
 pub use place::{Place, conclude};
 pub use running::{MAX_THREADS, RunArgs};

@@ -1,12 +1,11 @@
 //! `cellfarm check`.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use cellfarm_worker::{available_memory_bytes, available_threads};
 use indicatif::{DecimalBytes, HumanCount, HumanDuration};
 
-use crate::cli::arguments::load_campaign;
+use crate::cli::arguments::CampaignFile;
 use crate::cli::failure::Failure;
 use crate::cli::output::{self, Format};
 use crate::workload::Workload;
@@ -15,17 +14,19 @@ const POINTS_SHOWN: usize = 20;
 
 /// Validate a campaign file, and estimate its work, time and disk
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  cellfarm check quickstart.toml")]
+#[command(
+    after_help = "Example:\n  cellfarm check quickstart.toml\n  cellfarm check quickstart.toml --set drops=10000"
+)]
 pub struct Args {
-    /// The campaign file
-    file: PathBuf,
+    #[command(flatten)]
+    campaign: CampaignFile,
     /// CSV and JSON list every point, without the totals
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let campaign = load_campaign(&args.file)?;
+    let campaign = args.campaign.load()?;
     let mut workload = Workload::of(&campaign);
     let available_bytes = available_memory_bytes();
     if workload.memory_bytes > available_bytes {

@@ -1,10 +1,8 @@
 //! `cellfarm submit`.
 
-use std::path::PathBuf;
-
 use cellfarm_campaign::shell_quote;
 
-use crate::cli::arguments::{Place, conclude, load_campaign};
+use crate::cli::arguments::{CampaignFile, Place, conclude};
 use crate::cli::failure::Failure;
 use crate::cli::output::{self, Format};
 use crate::cli::{process, progress};
@@ -15,8 +13,8 @@ use crate::error::Error;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cellfarm submit splits.toml --wait --access client-access.toml")]
 pub struct Args {
-    /// The campaign file
-    file: PathBuf,
+    #[command(flatten)]
+    campaign: CampaignFile,
     /// Follow it to its end, also through a restart of the coordinator, and print its table
     #[arg(long)]
     wait: bool,
@@ -27,8 +25,8 @@ pub struct Args {
     place: Place,
 }
 
-pub fn run(Args { file, wait, format, place }: Args) -> Result<(), Failure> {
-    let (campaign, monitor) = (load_campaign(&file)?, progress::monitor());
+pub fn run(Args { campaign: source, wait, format, place }: Args) -> Result<(), Failure> {
+    let (campaign, monitor) = (source.load()?, progress::monitor());
     let name = campaign.name();
     let mut client = Client::connect(place.location(), monitor.clone())?;
     client.submit(&campaign)?;
@@ -49,7 +47,7 @@ pub fn run(Args { file, wait, format, place }: Args) -> Result<(), Failure> {
         Err(Error::Replaced { .. }) => Err(Failure::failed(format!(
             "another definition of `{name}` has replaced {}, whose results so far are kept; give it another `name`, \
              and submit it again",
-            file.display()
+            source.file.display()
         ))),
         ended => conclude(vec![ended?], format, &place),
     }

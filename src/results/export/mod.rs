@@ -1,16 +1,18 @@
 //! Gives results a row at a time, to a file or to the caller.
 
-mod columns;
+mod layout;
+mod networks;
 mod rows;
 
 use std::borrow::Cow;
 use std::io::{self, ErrorKind};
-use std::path::Path;
+use std::path::{Component, Path};
 
 use cellfarm_analysis::Cell;
 use cellfarm_campaign::Value;
 use cellfarm_tables::{Column, Field, FileFormat, Writer};
-pub use columns::Level;
+use layout::Layout;
+pub use layout::Level;
 
 use super::Results;
 use super::recompute::Chosen;
@@ -21,8 +23,12 @@ use crate::output_file::Draft;
 impl Results {
     /// Writes a CSV, Parquet, MAT or NPZ file, as the extension says, whole or not at all. Returns how many rows it has.
     pub fn export(&self, level: Level, path: &Path) -> Result<u64, Error> {
-        let extensions = ".npz, .csv, .parquet or .mat";
-        let format = FileFormat::of(path).ok_or_else(|| Error::OutputFormat { path: path.into(), extensions })?;
+        let has_arrays = level == Level::Networks;
+        let format =
+            FileFormat::of(path).filter(|format| !has_arrays || matches!(format, FileFormat::Npz | FileFormat::Mat));
+        let extensions =
+            if has_arrays { ".npz or .mat, which can hold arrays" } else { ".npz, .csv, .parquet or .mat" };
+        let format = format.ok_or_else(|| Error::OutputFormat { path: path.into(), extensions })?;
         let refusal = |source: io::Error| match source.kind() {
             // The system's own such error, from a limit on the size of files, is a full disk.
             ErrorKind::FileTooLarge if source.get_ref().is_some() => {
@@ -38,12 +44,17 @@ impl Results {
                 ("fingerprint", format!("{:016x}", chosen.reader.fingerprint())),
             ];
             let metadata = metadata.map(|(name, text)| (name.to_owned(), text)).into();
-            let (columns, expected) = (level.columns(campaign), level.row_count(campaign, chosen.rows));
+            let layout = Layout::new(level, campaign, chosen.rows)?;
+            let (columns, expected) = (layout.columns.clone(), layout.row_count);
+            // Asking a coordinator about all its campaigns takes time, so it is left out where nothing can be replaced.
+            if path.exists() || path.components().any(|part| part == Component::ParentDir) {
+                chosen.reader.input_files()?.refuse(path)?;
+            }
             let draft = Draft::new(path).map_err(refusal)?;
             let writer =
                 draft.writer().and_then(|file| Writer::new(format, file, draft.folder(), columns, metadata, expected));
             let mut writer = writer.map_err(refusal)?;
-            let written = chosen.each_row(level, |cells, arrays| {
+            let written = chosen.each_row(&layout, |cells, arrays| {
                 writer.push(&cells.iter().map(Written).collect::<Vec<_>>(), arrays).map_err(refusal)
             })?;
             writer.finish().and_then(|()| draft.publish()).map_err(refusal)?;
@@ -52,7 +63,7 @@ impl Results {
     }
 
     /// Gathers the rows of [`Self::export`] in memory: `start` makes a collection for the columns, and `push` adds a
-    /// row's cells to it. The arrays of the level that has any are left out.
+    /// row's cells to it. [`Level::Networks`] gives the rows without their arrays, which [`Networks`](crate::Networks) has.
     pub fn collect<T>(
         &self,
         level: Level,
@@ -60,8 +71,10 @@ impl Results {
         push: impl Fn(&mut T, &[Cell]),
     ) -> Result<T, Error> {
         self.read(|chosen| {
-            let mut collected = start(level.columns(chosen.reader.campaign()));
-            chosen.each_row(level, |cells, _| {
+            let level = if level == Level::Networks { Level::Drops } else { level };
+            let layout = Layout::new(level, chosen.reader.campaign(), chosen.rows)?;
+            let mut collected = start(layout.columns.clone());
+            chosen.each_row(&layout, |cells, _| {
                 push(&mut collected, cells);
                 Ok(())
             })?;
@@ -74,13 +87,14 @@ impl Chosen<'_> {
     /// Visits the cells and arrays of each row of a level, and counts the rows.
     fn each_row(
         &self,
-        level: Level,
+        layout: &Layout,
         mut visit: impl FnMut(&[Cell], &[&[f64]]) -> Result<(), Error>,
     ) -> Result<u64, Error> {
-        let (total, mut done) = (level.row_count(self.reader.campaign(), self.rows), 0_u64);
-        self.visit(level, &mut |cells, arrays| {
+        let (total, mut done) = (layout.row_count, 0_u64);
+        self.visit(layout, &mut |cells, arrays| {
             done += 1;
-            if done.is_multiple_of(256) {
+            // Rows that are only read come by the million.
+            if done.is_multiple_of(256) || layout.level == Level::Networks {
                 self.monitor.tell(Event::Progress { done, total });
                 self.monitor.go_on()?;
             }
