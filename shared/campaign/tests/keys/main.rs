@@ -1,6 +1,7 @@
 //! Scenario keys, sweeps, features and inputs, through the crate's public interface.
 
 mod features;
+mod files;
 mod inputs;
 mod memory;
 mod models;
