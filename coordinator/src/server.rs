@@ -10,6 +10,8 @@ use cellfarm_campaign::Campaign;
 use cellfarm_campaign::compute::Shard;
 use cellfarm_proto::v1::control_server::ControlServer;
 use cellfarm_proto::v1::results_server::ResultsServer;
+use cellfarm_proto::v1::stacks_server::StacksServer;
+use cellfarm_proto::v1::summaries_server::SummariesServer;
 use cellfarm_proto::v1::tasks_server::TasksServer;
 use cellfarm_proto::v1::{CampaignStatus, Submitted};
 use cellfarm_proto::{Access, CLIENT_ACCESS_FILE, LOCAL_ACCESS_FILE, WORKER_ACCESS_FILE};
@@ -90,14 +92,18 @@ impl Coordinator {
         let farm = Arc::new(Farm::new(store.clone(), Signer::new(keys.ticket_key())));
         let capacity = Capacity::of_this_process();
         let tasks = TasksService::new(farm.clone(), capacity.workers);
+        let control = ControlService { farm: farm.clone(), folder: folder.into() };
+        let results = ResultsService::new(store);
         let router = server
             .max_concurrent_streams(MAX_CALLS_PER_CONNECTION)
             .http2_keepalive_interval(Some(PING))
             .http2_keepalive_timeout(Some(PING))
             .add_service(tonic_health::server::health_reporter().1)
             .add_service(TasksServer::with_interceptor(tasks, keys.require(Role::Worker)))
-            .add_service(ControlServer::with_interceptor(ControlService(farm.clone()), keys.require(Role::Client)))
-            .add_service(ResultsServer::with_interceptor(ResultsService::new(store), keys.require(Role::Client)));
+            .add_service(ControlServer::with_interceptor(control, keys.require(Role::Client)))
+            .add_service(SummariesServer::with_interceptor(results.clone(), keys.require(Role::Client)))
+            .add_service(StacksServer::with_interceptor(results.clone(), keys.require(Role::Client)))
+            .add_service(ResultsServer::with_interceptor(results, keys.require(Role::Client)));
         let (accepted, incoming) = mpsc::channel(1);
         let mut background = JoinSet::new();
         background.spawn(farm.clone().keep_time());

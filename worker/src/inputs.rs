@@ -16,13 +16,17 @@ use crate::job::Job;
 /// Keeps a worker from asking again and again for gains that it cannot get.
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(500);
 const MOST_SHARED_BYTES: u64 = 1 << 30;
+/// A few chunks, as neighbouring tasks share one. More would make the memory grow with the stack.
+const RECENT_BYTES: u64 = 8 << 20;
 
 /// A job and whether it can run. If not, it is to be given back.
 pub type Supplied = (Job, bool);
 
 pub struct InputCache {
-    /// Matrices that serve every drop of a point.
+    /// Gains that serve every drop of a point, and may be large.
     shared: Shelf,
+    /// Chunks of stacks, and positions.
+    recent: Shelf,
     waiting: Vec<Waiting>,
     fetches: JoinSet<(GainsId, Option<Arc<Gains>>)>,
 }
@@ -43,15 +47,15 @@ struct Waiting {
 impl InputCache {
     pub fn new(memory_bytes: u64) -> Self {
         let shared = Shelf::new((memory_bytes / 8).min(MOST_SHARED_BYTES));
-        Self { shared, waiting: Vec::new(), fetches: JoinSet::new() }
+        Self { shared, recent: Shelf::new(RECENT_BYTES), waiting: Vec::new(), fetches: JoinSet::new() }
     }
 
     /// Returns the job if it needs no fetch. Otherwise it comes out of [`Self::arrival`].
     pub fn supply(&mut self, job: Job, client: &TasksClient<Connection>) -> Option<Supplied> {
         let mut matrices = HashMap::new();
-        for id in job.inputs.iter().copied() {
+        for id in job.inputs.ids() {
             let awaited = self.waiting.iter().find_map(|other| other.matrices.get(&id).cloned());
-            let found = self.shared.get(id).map(Some).or(awaited);
+            let found = self.shared.get(id).or_else(|| self.recent.get(id)).map(Some).or(awaited);
             if found.is_none() {
                 self.fetches.spawn(fetch_or_pause(client.clone(), id));
             }
@@ -69,7 +73,8 @@ impl InputCache {
     pub async fn arrival(&mut self) -> Vec<Supplied> {
         let Some(Ok((id, gains))) = self.fetches.join_next().await else { return std::future::pending().await };
         if let Some(gains) = &gains {
-            self.shared.put(id, gains.clone());
+            let is_shared = self.waiting.iter().any(|each| each.job.shares_gains && each.matrices.contains_key(&id));
+            if is_shared { &mut self.shared } else { &mut self.recent }.put(id, gains.clone());
         }
         let is_over = |waiting: &mut Waiting| {
             let Some(slot @ None) = waiting.matrices.get_mut(&id) else { return false };
@@ -107,9 +112,9 @@ impl Waiting {
     }
 
     fn open(mut self) -> Supplied {
-        let is_complete = self.is_complete();
-        self.job.recipe.scenario.gains = self.matrices.into_values().flatten().next();
-        (self.job, is_complete)
+        let opened = self.job.inputs.open(|id| self.matrices.get(&id).cloned().flatten());
+        let can_run = opened.map(|inputs| self.job.recipe.set_inputs(inputs)).is_ok();
+        (self.job, can_run)
     }
 }
 

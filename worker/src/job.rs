@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use cellfarm_campaign::GainsId;
-use cellfarm_campaign::compute::{Computer, Recipe};
+use cellfarm_campaign::compute::{Computer, Recipe, memory_bytes};
 use cellfarm_campaign::results::Batch;
+use cellfarm_campaign::{GainsId, Inputs};
 use cellfarm_proto::v1::{Finished, Task, Ticket};
 use cellfarm_radio::{Scenario, Scheme};
 
@@ -19,8 +19,10 @@ const GRACE: Duration = Duration::from_secs(2);
 pub struct Job {
     pub ticket: Ticket,
     pub recipe: Recipe,
-    /// The matrices that must be put into `recipe` first.
-    pub inputs: Vec<GainsId>,
+    /// What must be put into `recipe` first.
+    pub inputs: Inputs,
+    /// Whether those are one matrix of gains, which all tasks of the point share.
+    pub shares_gains: bool,
     pub memory_bytes: u64,
     pub brake: Arc<Brake>,
     schemes: Vec<Scheme>,
@@ -58,16 +60,18 @@ impl Brake {
 impl Job {
     pub fn new(task: Task) -> Result<Self, String> {
         let scenario: Scenario = serde_json::from_str(&task.scenario).map_err(|error| error.to_string())?;
-        let schemes: Result<_, _> = task.schemes.iter().map(|name| name.parse::<Scheme>()).collect();
+        let schemes: Result<Vec<_>, _> = task.schemes.iter().map(|name| name.parse::<Scheme>()).collect();
+        let schemes = schemes.map_err(|error| error.to_string())?;
         let mut recipe = Recipe::new(scenario, task.seed);
         recipe.link_level_samples = task.link_level_samples;
         Ok(Self {
             ticket: task.ticket.ok_or("it has no ticket")?,
-            memory_bytes: recipe.scenario.memory_bytes(),
+            memory_bytes: memory_bytes(&recipe.scenario, &schemes),
             recipe,
-            inputs: task.gains_digest.as_chunks().0.iter().map(|id| GainsId(*id)).collect(),
+            inputs: Inputs::from_bytes(&task.gains_digest).map_err(|error| error.to_string())?,
+            shares_gains: task.gains_digest.len() == size_of::<GainsId>(),
             brake: Arc::default(),
-            schemes: schemes.map_err(|error| error.to_string())?,
+            schemes,
         })
     }
 

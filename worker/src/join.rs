@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::ErrorKind;
 use std::time::Duration;
 
+use cellfarm_campaign::Features;
 use cellfarm_proto::v1::tasks_client::TasksClient;
 use cellfarm_proto::v1::worker_message::Kind;
 use cellfarm_proto::v1::{Hello, Orders, WorkerMessage};
@@ -20,8 +21,8 @@ use crate::machine;
 use crate::settings::{Source, Worker};
 
 pub const RETRY: Duration = Duration::from_millis(250);
-/// A coordinator that is full is asked more rarely, as each try costs it a handshake.
-const RETRY_WHEN_FULL: Duration = Duration::from_secs(3);
+/// A coordinator that is full or too busy to answer is asked more rarely, as each try costs it a handshake.
+const RETRY_WHEN_BUSY: Duration = Duration::from_secs(3);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// One `Work` call.
@@ -65,7 +66,7 @@ impl<'a> Dialler<'a> {
             process: RandomState::new().hash_one(std::process::id()),
             memory_bytes: worker.memory_bytes,
         };
-        let features = if worker.in_coordinator { SAME_PROCESS.into() } else { String::new() };
+        let features = if worker.in_coordinator { SAME_PROCESS.into() } else { Features::of_this_build().to_string() };
         Self { worker, hello, features, obstacle: watch::Sender::new("no answer".into()) }
     }
 
@@ -81,7 +82,8 @@ impl<'a> Dialler<'a> {
         let mut reported = String::new();
         loop {
             let tried = timeout(ANSWER_TIMEOUT, self.try_join()).await;
-            let Obstacle { reason, pause } = match tried.unwrap_or_else(|_| Ok(Err("no answer".to_owned().into())))? {
+            let no_answer = |_| Ok(Err(Obstacle { reason: "no answer".into(), pause: RETRY_WHEN_BUSY }));
+            let Obstacle { reason, pause } = match tried.unwrap_or_else(no_answer)? {
                 Ok(session) => return Ok(session),
                 Err(obstacle) => obstacle,
             };
@@ -123,7 +125,7 @@ impl<'a> Dialler<'a> {
                 Ok(Ok(Session { client, outbox, inbox: response.into_inner(), saved: 0, unanswered: 0 }))
             }
             Err(status) => {
-                let pause = if status.code() == Code::ResourceExhausted { RETRY_WHEN_FULL } else { RETRY };
+                let pause = if status.code() == Code::ResourceExhausted { RETRY_WHEN_BUSY } else { RETRY };
                 Ok(Err(Obstacle { reason: passing(&status)?, pause }))
             }
         }

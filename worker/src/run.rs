@@ -46,10 +46,10 @@ impl Worker {
     }
 
     async fn serve(&self, drain: impl Future<Output = ()>, is_tethered: bool) -> Result<(), Error> {
+        let dialler = Dialler::new(self);
         let (done, mut results) = mpsc::unbounded_channel();
         let mut state = State::new(Pool::start(self.threads, self.memory_bytes, &done)?);
         let mut inputs = InputCache::new(self.memory_bytes);
-        let dialler = Dialler::new(self);
         let (mut drain, mut joining) = (pin!(drain), pin!(dialler.join(Duration::ZERO)));
         let mut has_joined = false;
         let mut heartbeat = interval_at(Instant::now() + HEARTBEAT, HEARTBEAT);

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 use std::sync::{Arc, MutexGuard, PoisonError};
+use std::time::Instant;
 
-use cellfarm_campaign::compute::Shard;
+use cellfarm_campaign::compute::{Shard, memory_bytes};
 use cellfarm_campaign::results::Batch;
-use cellfarm_campaign::{Campaign, Point, SeriesKey};
+use cellfarm_campaign::{Campaign, Features, Point, SeriesKey};
 use cellfarm_proto::v1::{CampaignStatus, RunState, Submitted};
 
+use super::features::needed_at;
 use super::{Farm, Run, State, status};
 use crate::ledger::{CampaignId, DEATHS, Demand, Ending, FeatureSet, Means, Progress, Ranges, Work};
 use crate::meter::Meter;
@@ -21,14 +23,22 @@ const POINTS_AT_ONCE: usize = 64;
 /// A point, and what the store has of it.
 struct Surveyed {
     demand: Demand,
+    features: Features,
     series: Vec<(SeriesKey, Ranges, f64)>,
+}
+
+impl Run {
+    fn new(campaign: Campaign, shard: Shard, now: Instant) -> Self {
+        let (chunks, drops, cost) = (campaign.definition().chunk_ids(), Meter::new(now), Meter::new(now));
+        Self { campaign, shard, chunks, ending: None, problems: Vec::new(), lacking: None, drops, cost }
+    }
 }
 
 impl Farm {
     /// Saves a campaign and starts a share of it, in place of any of that name. It blocks.
     pub fn submit(self: &Arc<Self>, campaign: Campaign, shard: Shard) -> Result<Submitted, StoreError> {
         let _books = self.books();
-        let name = campaign.name().to_owned();
+        let (mut campaign, name) = (campaign.for_this_build(), campaign.name().to_owned());
         let mut notices = Vec::new();
         if let Some(other) = self.other_release(&campaign)? {
             notices.push(format!(
@@ -36,8 +46,12 @@ impl Farm {
                  {other:016x}); they are kept, and this one computes its own"
             ));
         }
-        if self.store.save_campaign(&campaign, self.fingerprint)? {
+        if self.store.save_shard(&campaign, self.fingerprint, shard)? {
             notices.push(format!("replaced the definition of `{name}`; every stored result is kept"));
+        }
+        if !campaign.definition().chunk_ids().is_empty() {
+            // The store's copy does not hold a whole stack in memory.
+            campaign = self.store.load(&self.store.campaign(&name)?)?;
         }
         let is_the_same = |run: &Run| run.campaign.definition() == campaign.definition() && run.shard == shard;
         let id = self.update(|state, now| {
@@ -47,11 +61,8 @@ impl Farm {
                 None => {}
             }
             let id = CampaignId(state.next_id());
-            let (drops, cost) = (Meter::new(now), Meter::new(now));
             state.resting.remove(&name);
-            state
-                .runs
-                .insert(id, Run { campaign: campaign.clone(), shard, ending: None, problems: Vec::new(), drops, cost });
+            state.runs.insert(id, Run::new(campaign.clone(), shard, now));
             state.ledger.add_campaign(id);
             Some(id)
         });
@@ -70,15 +81,20 @@ impl Farm {
         let books = self.books();
         let cancelled = self.update(|state, _| {
             let (id, _) = state.find(name)?;
-            let progress = state.ledger.cancel(id)?;
-            state.runs.get_mut(&id)?.ending = Some(progress);
-            Some(id)
+            state.withdraw(id).map(|_| id)
         });
         if let Some(id) = cancelled {
             self.conclude(id, RunState::Cancelled, &books)?;
         }
         drop(books);
         self.status_of(name)
+    }
+
+    /// Ends a campaign that cannot go on. It blocks.
+    pub(super) fn abandon(self: &Arc<Self>, id: CampaignId, problem: String) -> Result<(), StoreError> {
+        let books = self.books();
+        let ended = self.update(|state, _| state.withdraw(id).map(|run| run.problems.push(problem)));
+        ended.map_or(Ok(()), |()| self.conclude(id, RunState::Failed, &books))
     }
 
     fn books(&self) -> MutexGuard<'_, ()> {
@@ -108,7 +124,8 @@ impl Farm {
                 if state.closed || state.ledger.progress(id).is_none() {
                     return false;
                 }
-                for Surveyed { mut demand, series } in group {
+                for Surveyed { mut demand, features, series } in group {
+                    demand.needs.features = state.features.of_needs(&features);
                     for (key, stored, cost_s) in series {
                         demand.series.push((
                             *state.series.entry(key).or_insert_with(|| state.ledger.add_series(stored)),
@@ -139,15 +156,19 @@ impl Farm {
             Some(_) => self.store.drops_needed(campaign, point, self.fingerprint)?,
             None => share.end,
         };
+        let drops_in_a_message = MAX_RESULT_BYTES / (series.len() * Batch::max_record_bytes(point.scenario.users));
         let demand = Demand {
             index: point.index,
             drops: share.start..end,
             staged: end < share.end && series.iter().any(|(_, stored, _)| stored.lacking(0..end) > 0),
-            needs: Means { features: FeatureSet::default(), memory_bytes: point.scenario.memory_bytes() },
-            max_task_drops: (MAX_RESULT_BYTES / (series.len() * Batch::max_record_bytes(point.scenario.users))) as u64,
+            needs: Means {
+                features: FeatureSet::default(),
+                memory_bytes: memory_bytes(&point.scenario, campaign.schemes()),
+            },
+            max_task_drops: point.most_drops_in_a_task().min(drops_in_a_message as u64),
             series: Vec::with_capacity(series.len()),
         };
-        Ok(Surveyed { demand, series })
+        Ok(Surveyed { demand, features: needed_at(point, campaign.schemes()), series })
     }
 
     pub(super) fn judge(self: &Arc<Self>, state: &State, id: CampaignId, point: usize, index: usize, drops: u64) {
@@ -204,6 +225,13 @@ impl Farm {
 impl State {
     pub(super) fn find(&self, name: &str) -> Option<(CampaignId, &Run)> {
         self.runs.iter().find(|(_, run)| run.campaign.name() == name).map(|(id, run)| (*id, run))
+    }
+
+    /// Takes a campaign out of the ledger, if it is still there.
+    fn withdraw(&mut self, id: CampaignId) -> Option<&mut Run> {
+        let run = self.runs.get_mut(&id)?;
+        run.ending = Some(self.ledger.cancel(id)?);
+        Some(run)
     }
 
     pub(super) fn set_aside(&mut self, work: &Work) {

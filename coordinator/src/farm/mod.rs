@@ -1,6 +1,8 @@
 //! The running farm: it feeds events to the ledger, and carries out its actions on the store and the workers.
 
 mod campaigns;
+mod features;
+mod inputs;
 mod results;
 mod sessions;
 mod status;
@@ -10,8 +12,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use cellfarm_campaign::compute::Shard;
-use cellfarm_campaign::{Campaign, SeriesKey};
+use cellfarm_campaign::{Campaign, GainsId, SeriesKey};
 use cellfarm_proto::v1::CampaignStatus;
+pub use features::Announced;
 pub use status::{stored_statuses, too_large};
 use tokio::sync::watch;
 
@@ -46,6 +49,7 @@ struct State {
     resting: HashMap<String, CampaignStatus>,
     sessions: BTreeMap<WorkerId, sessions::Session>,
     templates: HashMap<(CampaignId, usize), sessions::Template>,
+    features: features::FeatureBits,
     last_id: u64,
     /// The store's receipts for the last results that it has taken, and that it has flushed.
     written: u64,
@@ -57,9 +61,13 @@ struct State {
 struct Run {
     campaign: Campaign,
     shard: Shard,
+    /// The chunks of its stacks, sorted.
+    chunks: Vec<GainsId>,
     /// Its last progress, once it has left the ledger.
     ending: Option<Progress>,
     problems: Vec<String>,
+    /// A problem that passes: the features that it waits for.
+    lacking: Option<String>,
     drops: Meter,
     cost: Meter,
 }
@@ -163,6 +171,11 @@ impl State {
                 run.drops.set(progress.computed as f64, now);
                 run.cost.set(progress.arrived_s, now);
             }
+            let lacking = self.features.explain(run.campaign.name(), self.ledger.lacking_features(*id, now));
+            if let Some(problem) = lacking.as_ref().filter(|_| lacking != run.lacking) {
+                tracing::info!("{problem}");
+            }
+            run.lacking = lacking;
         }
         if self.ledger.forget_series() {
             self.series = HashMap::new();

@@ -3,13 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use cellfarm_campaign::{Campaign, GainsId, SeriesKey};
+use cellfarm_campaign::{Campaign, Point, SeriesKey};
 use cellfarm_proto::v1::{Hello, Orders, Task, Ticket};
-use cellfarm_radio::Gains;
 use tokio::sync::{mpsc, oneshot};
 
+use super::features::Announced;
 use super::{Farm, State};
-use crate::ledger::{Exit, FeatureSet, Means, ProcessId, TaskId, Work, WorkerId};
+use crate::ledger::{Exit, Means, ProcessId, TaskId, Work, WorkerId};
 use crate::meter::Meter;
 use crate::ticket::Signer;
 
@@ -41,7 +41,7 @@ pub struct Session {
 pub struct Template {
     task: Task,
     keys: Vec<SeriesKey>,
-    users: u32,
+    point: Point,
 }
 
 impl Session {
@@ -64,6 +64,7 @@ impl Farm {
     pub fn join(
         self: &Arc<Self>,
         hello: &Hello,
+        features: &Announced,
         address: String,
         bell: mpsc::Sender<()>,
         farewell: oneshot::Sender<()>,
@@ -75,7 +76,7 @@ impl Farm {
             }
             tracing::info!(worker = name, address, "joined");
             let id = WorkerId(state.next_id());
-            let means = Means { features: FeatureSet::ALL, memory_bytes: hello.memory_bytes };
+            let means = Means { features: state.features.of_worker(features), memory_bytes: hello.memory_bytes };
             state.ledger.join(id, ProcessId(hello.process), means, now);
             let session = Session {
                 name,
@@ -150,11 +151,6 @@ impl Farm {
         }
         Some(orders)
     }
-
-    /// Gains of a running campaign. A worker's key opens no others.
-    pub fn gains(&self, id: GainsId) -> Option<Arc<Gains>> {
-        self.lock().runs.values().find_map(|run| run.campaign.gains(id).cloned())
-    }
 }
 
 impl State {
@@ -172,12 +168,18 @@ impl State {
             series: work.series.iter().flat_map(|(scheme, _)| template.keys[*scheme].0).collect(),
             first_drop: work.drops.start,
             drops: work.drops.end - work.drops.start,
-            users: template.users,
+            users: template.point.scenario.users as u32,
             link_level: template.task.link_level_samples.is_some(),
             seal: Vec::new(),
         };
         let schemes = work.series.iter().map(|(scheme, _)| run.campaign.schemes()[*scheme].name().into()).collect();
-        session.tasks.push_back(Task { ticket: Some(signer.sign(ticket)), schemes, ..template.task.clone() });
+        let gains_digest = template.point.inputs(work.drops.clone()).to_bytes();
+        session.tasks.push_back(Task {
+            ticket: Some(signer.sign(ticket)),
+            schemes,
+            gains_digest,
+            ..template.task.clone()
+        });
         session.ring();
     }
 
@@ -201,13 +203,12 @@ impl Template {
     fn new(campaign: &Campaign, index: usize) -> Self {
         let point = campaign.point(index);
         let task = Task {
-            scenario: serde_json::to_string(&point.scenario).expect("a scenario has no map and no fallible field"),
-            gains_digest: point.gains_id.map(|id| id.0.to_vec()).unwrap_or_default(),
+            scenario: point.scenario_json(campaign.schemes()),
             seed: campaign.seed(),
             link_level_samples: campaign.link_level_samples(),
             ..Task::default()
         };
         let keys = campaign.schemes().iter().map(|scheme| point.series_key(*scheme)).collect();
-        Self { task, keys, users: point.scenario.users as u32 }
+        Self { task, keys, point }
     }
 }

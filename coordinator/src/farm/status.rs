@@ -77,7 +77,7 @@ impl State {
             computed: progress.computed,
             rate_per_s: Some(run.drops.per_second(now)),
             time_left_s: (speed > 0.0 && !self.sessions.is_empty()).then(|| progress.left_s.max(0.0) / speed),
-            problems: run.problems.clone(),
+            problems: run.problems.iter().chain(run.lacking.iter().filter(|_| run.ending.is_none())).cloned().collect(),
             failed: 0,
         })
     }

@@ -13,8 +13,9 @@ use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Code, Request, Response, Status, Streaming};
 
-use super::{Replies, gains_chunks};
-use crate::farm::Farm;
+use super::gains::gains_chunks;
+use super::{Replies, blocking};
+use crate::farm::{Announced, Farm};
 use crate::ledger::{Exit, LEASE, WorkerId};
 
 pub struct TasksService {
@@ -41,6 +42,7 @@ impl Tasks for TasksService {
         let address = request.remote_addr().map(|address| address.to_string()).unwrap_or_default();
         let features = request.metadata().get(FEATURES_HEADER).and_then(|features| features.to_str().ok());
         let seat = self.seat(features == Some(SAME_PROCESS))?;
+        let features = features.map(String::from);
         let mut messages = request.into_inner();
         let first = tokio::time::timeout(LEASE, messages.message()).await;
         let Some(WorkerMessage { kind: Some(Kind::Hello(hello)) }) =
@@ -53,10 +55,13 @@ impl Tasks for TasksService {
             return Err(Status::failed_precondition(reason));
         }
 
+        let features = blocking(move || Announced::read(features.as_deref())).await?;
         let (bell, rings) = mpsc::channel(1);
         let (bid_farewell, closed) = oneshot::channel();
-        let id =
-            self.farm.join(&hello, address, bell, bid_farewell).ok_or_else(|| Status::unavailable("it is stopping"))?;
+        let id = self
+            .farm
+            .join(&hello, &features, address, bell, bid_farewell)
+            .ok_or_else(|| Status::unavailable("it is stopping"))?;
         let (last_word, last_words) = mpsc::channel(1);
         let farm = self.farm.clone();
         tokio::spawn(async move {
@@ -81,8 +86,9 @@ impl Tasks for TasksService {
 
     async fn fetch_gains(&self, request: Request<GainsRequest>) -> Result<Response<Replies<GainsChunk>>, Status> {
         let id = request.into_inner().digest.try_into().ok().map(GainsId);
-        let gains =
-            id.and_then(|id| self.farm.gains(id)).ok_or_else(|| Status::not_found("no running campaign has them"))?;
+        let farm = self.farm.clone();
+        let gains = blocking(move || id.and_then(|id| farm.matrix(id))).await?;
+        let gains = gains.ok_or_else(|| Status::not_found("no running campaign has them"))?;
         Ok(Response::new(Box::pin(tokio_stream::iter(gains_chunks(gains)).map(|data| Ok(GainsChunk { data })))))
     }
 }

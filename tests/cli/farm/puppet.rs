@@ -3,11 +3,11 @@
 use cellfarm_campaign::results::{Batch, Fault};
 use cellfarm_proto::v1::tasks_client::TasksClient;
 use cellfarm_proto::v1::worker_message::Kind;
-use cellfarm_proto::v1::{Finished, Hello, Offer, Orders, Ticket, WorkerMessage};
-use cellfarm_proto::{Access, PROTOCOL_VERSION};
+use cellfarm_proto::v1::{Finished, Heartbeat, Hello, Offer, Orders, Task, Ticket, WorkerMessage};
+use cellfarm_proto::{Access, FEATURES_HEADER, PROTOCOL_VERSION};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::UnboundedReceiverStream;
-use tonic::{Status, Streaming};
+use tonic::{Request, Status, Streaming};
 
 use super::harness::RUNTIME;
 
@@ -31,13 +31,21 @@ pub fn panicked(ticket: Ticket) -> Finished {
 }
 
 impl Puppet {
-    /// Joins with one thread.
+    /// Joins with one thread and no features, as a worker of the first release does.
     pub fn join(access: &Access, process: u64) -> Self {
+        Self::announcing(access, process, None)
+    }
+
+    pub fn announcing(access: &Access, process: u64, features: Option<&str>) -> Self {
         let (outbox, queued) = mpsc::unbounded_channel();
         outbox.send(WorkerMessage { kind: Some(Kind::Hello(hello(process))) }).unwrap();
         let inbox = RUNTIME.block_on(async {
             let mut client = TasksClient::new(access.connect().await.unwrap());
-            client.work(UnboundedReceiverStream::new(queued)).await.unwrap().into_inner()
+            let mut request = Request::new(UnboundedReceiverStream::new(queued));
+            if let Some(features) = features {
+                request.metadata_mut().insert(FEATURES_HEADER, features.parse().unwrap());
+            }
+            client.work(request).await.unwrap().into_inner()
         });
         let puppet = Self { outbox, inbox };
         puppet.send(Kind::Offer(Offer { threads: 1 }));
@@ -48,12 +56,20 @@ impl Puppet {
         self.outbox.send(WorkerMessage { kind: Some(kind) }).unwrap();
     }
 
-    /// Waits for a task.
+    pub fn heartbeat(&self) {
+        self.send(Kind::Heartbeat(Heartbeat {}));
+    }
+
     pub fn ticket(&mut self) -> Ticket {
+        self.task().ticket.unwrap()
+    }
+
+    /// Waits for a task.
+    pub fn task(&mut self) -> Task {
         loop {
             let orders = RUNTIME.block_on(self.inbox.message()).unwrap().expect("the session has ended");
             if let Some(task) = orders.tasks.into_iter().next() {
-                return task.ticket.unwrap();
+                return task;
             }
         }
     }

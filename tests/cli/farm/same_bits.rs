@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use cellfarm_radio::{Scheme, Simd};
+use cellfarm_radio::{Combining, Simd};
 use rand::{Rng, SeedableRng};
 
 use super::harness::{LONG, LONG_TOTAL, Process, UNDISTURBED, WORKER_ACCESS, bytes_of, counts};
@@ -40,13 +40,25 @@ fn everything(drops: u64, schemes: &[&str], bits: &str) -> String {
     )
 }
 
+/// All but `max-ee-joint`, which needs a number of bits, and is in `MODERN`.
+const SCHEMES: [&str; 9] = [
+    "max-ee",
+    "max-ee-sca",
+    "equal-power",
+    "full-power",
+    "fractional",
+    "max-min",
+    "max-sum-se",
+    "min-power",
+    "max-ee-sleep",
+];
 /// Of these, 4 bits are over capacity.
 const BITS: &str = r#"[2, "best", "unquantized", 4]"#;
 const DROPS: u64 = 6;
-const PER_DROP: u64 = 4 * 3 * Scheme::ALL.len() as u64;
+const PER_DROP: u64 = 4 * 3 * SCHEMES.len() as u64;
 
 fn run_everything(sandbox: &Sandbox, threads: &str, simd: Option<Simd>) -> Output {
-    sandbox.write("all.toml", everything(DROPS, Scheme::NAMES, BITS));
+    sandbox.write("all.toml", everything(DROPS, &SCHEMES, BITS));
     let mut command = sandbox.command(&["run", "all.toml", "--threads", threads]);
     let output: Output = command.envs(simd.map(|simd| ("CELLFARM_SIMD", simd.name()))).output().unwrap().into();
     assert_eq!(output.code, Some(0), "{}", output.stderr);
@@ -84,7 +96,7 @@ fn when_grown_from_fewer_drops_schemes_and_values() {
 #[test]
 fn on_remote_workers_of_each_simd_path() {
     let sandbox = Sandbox::new();
-    sandbox.write("all.toml", everything(DROPS, Scheme::NAMES, BITS));
+    sandbox.write("all.toml", everything(DROPS, &SCHEMES, BITS));
     let _serve = Process::serve(&sandbox);
     let start = |simd: &Simd| {
         let mut command = sandbox.command(&["worker", "--access", WORKER_ACCESS, "--threads", "1"]);
@@ -97,12 +109,60 @@ fn on_remote_workers_of_each_simd_path() {
     assert_eq!(bytes_of(&sandbox, "all"), *EVERYTHING);
 }
 
+/// The receivers, clusters, fading and design schemes, which each are a feature of a worker.
+const MODERN: [&str; 2] = [
+    r#"drops = 5
+schemes = ["max-ee", "max-min", "equal-power"]
+[scenario]
+aps = 9
+antennas = 2
+users = 4
+pilot_length = 2
+side_m = 200
+fading_samples = 20
+[sweep]
+receiver = RECEIVERS
+clusters = ["all", "one-per-pilot"]
+fading = ["uncorrelated", "local-scattering"]
+"#,
+    "drops = 5\nschemes = [\"max-ee-sleep\", \"max-ee-joint\"]\n[scenario]\naps = 9\nusers = 3\nside_m = 200\n",
+];
+
+#[test]
+fn with_each_receiver_and_design_on_any_threads_path_or_worker() {
+    for text in MODERN {
+        let text = text.replace("RECEIVERS", &format!("{:?}", Combining::NAMES));
+
+        let run = |simd: Simd, threads| {
+            let sandbox = Sandbox::new();
+            sandbox.write("modern.toml", &text);
+            let start =
+                |args: &[&str]| Process::spawn(&sandbox, sandbox.command(args).env("CELLFARM_SIMD", simd.name()));
+            let _worker = (threads == "0").then(|| start(&["worker", "--access", WORKER_ACCESS]));
+            // With a remote worker, the coordinator's fingerprints come from another path than the worker's.
+            let args = ["run", "modern.toml", "--threads", threads];
+            if threads == "0" {
+                sandbox.ok(&args)
+            } else {
+                start(&args).exits(0)
+            };
+            bytes_of(&sandbox, "modern")
+        };
+        let expected = run(Simd::Scalar, "1");
+        assert!(expected.contains(",ok,"));
+        assert_eq!(run(Simd::Scalar, "0"), expected);
+        for &simd in Simd::ALL.iter().filter(|simd| simd.is_available()) {
+            assert_eq!(run(simd, "2"), expected, "{simd}");
+        }
+    }
+}
+
 #[test]
 fn after_kills_at_twenty_random_moments() {
     let expected = &*UNDISTURBED;
     let sandbox = Sandbox::new();
     sandbox.write("long.toml", LONG);
-    sandbox.write("all.toml", everything(DROPS, Scheme::NAMES, BITS));
+    sandbox.write("all.toml", everything(DROPS, &SCHEMES, BITS));
     sandbox.write("one.toml", "drops = 1");
     let started = Instant::now();
     sandbox.ok(&["run", "one.toml", "--store", "other"]);

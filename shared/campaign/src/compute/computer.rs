@@ -1,5 +1,6 @@
 //! Draws and solves drops on one thread, with the one rule for what goes wrong on the way.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -7,8 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use cellfarm_radio::{Allocation, Network, Outcome, Scenario, Scheme, Solver};
 
+use crate::campaign::Campaign;
+use crate::error::CampaignError;
+use crate::inputs::OpenInputs;
+use crate::point::Point;
 use crate::results::{Batch, Fault};
-use crate::{Campaign, CampaignError, Point};
 
 /// All that a drop's record depends on, besides its number and its scheme.
 #[derive(Clone)]
@@ -20,6 +24,8 @@ pub struct Recipe {
     pub seed: u64,
     /// The symbols on which each allocation is also simulated.
     pub link_level_samples: Option<u64>,
+    /// Gains and positions that take the place of the scenario's.
+    inputs: Option<OpenInputs>,
 }
 
 /// One drop under one scheme.
@@ -41,20 +47,39 @@ pub struct Computer {
     stop: Arc<AtomicBool>,
 }
 
+/// An upper estimate of the bytes that one [`Computer`] needs to solve a scenario by these schemes.
+pub fn memory_bytes(scenario: &Scenario, schemes: &[Scheme]) -> u64 {
+    schemes.iter().map(|scheme| scenario.memory_bytes_for(*scheme)).max().unwrap_or(0)
+}
+
 impl Recipe {
     /// A scenario that holds its own gains and positions, without a symbol-level simulation.
     pub fn new(scenario: Scenario, seed: u64) -> Self {
-        Self { scenario, seed, link_level_samples: None }
+        Self { scenario, seed, link_level_samples: None, inputs: None }
     }
 
-    /// The recipe for some drops of a point.
-    pub fn of(campaign: &Campaign, point: &Point, _drops: Range<u64>) -> Result<Self, CampaignError> {
+    /// The recipe for some drops of a point, and for no others. With a stack, it reads and holds their networks.
+    pub fn of(campaign: &Campaign, point: &Point, drops: Range<u64>) -> Result<Self, CampaignError> {
         let recipe = Self::new(point.scenario.clone(), campaign.seed());
-        Ok(Self { link_level_samples: campaign.link_level_samples(), ..recipe })
+        let inputs = point.networks().map(|_| campaign.open_inputs(point, drops)).transpose()?;
+        Ok(Self { link_level_samples: campaign.link_level_samples(), inputs, ..recipe })
     }
 
-    fn empty_batch(&self, _scheme: Scheme, first_drop: u64) -> Batch {
-        Batch::new(first_drop, self.scenario.users, self.link_level_samples.is_some())
+    /// Takes each drop's gains and positions from `inputs`.
+    pub fn set_inputs(&mut self, inputs: OpenInputs) {
+        self.inputs = Some(inputs);
+    }
+
+    fn scenario_of(&self, drop: u64) -> Cow<'_, Scenario> {
+        let mut scenario = Cow::Borrowed(&self.scenario);
+        if let Some(inputs) = &self.inputs {
+            inputs.fill(scenario.to_mut(), drop);
+        }
+        scenario
+    }
+
+    fn empty_batch(&self, scheme: Scheme, first_drop: u64) -> Batch {
+        Batch::for_series(first_drop, &self.scenario, scheme, self.link_level_samples.is_some())
     }
 
     fn solve(&self, network: &mut Network, scheme: Scheme) -> (Outcome, Option<Vec<f64>>) {
@@ -99,7 +124,8 @@ impl Computer {
         visit: impl FnOnce(&mut Network) -> T,
     ) -> Result<T, Fault> {
         let visited = catch_unwind(AssertUnwindSafe(|| {
-            let mut network = self.solver.draw(&recipe.scenario, recipe.seed, drop).map_err(|_| Fault::Other)?;
+            let scenario = recipe.scenario_of(drop);
+            let mut network = self.solver.draw(&scenario, recipe.seed, drop).map_err(|_| Fault::Other)?;
             Ok(visit(&mut network))
         }));
         visited.unwrap_or_else(|_| {

@@ -15,6 +15,6 @@ mod computer;
 mod shard;
 mod threads;
 
-pub use computer::{Computer, Recipe, Solved};
+pub use computer::{Computer, Recipe, Solved, memory_bytes};
 pub use shard::{Shard, ShardError};
 pub use threads::{available_threads, in_parallel};
