@@ -1,6 +1,7 @@
 //! `--slurm`, against mock commands. `.ci/slurm.sh` runs it against Slurm itself.
 
 mod cluster;
+mod sites;
 
 use cellfarm_proto::Access;
 use nix::sys::signal::Signal;
