@@ -19,6 +19,7 @@ const SECTIONS: &[Section] = &[
     ("solver-scaling", solver::scaling),
     ("farm-overhead", farm::overhead),
     ("farm-load", farm::load),
+    ("farm-stacks", farm::stacks),
     ("farm-start", farm::first_results),
     ("store", store::ten_million_drops),
 ];

@@ -1,5 +1,7 @@
 //! What the farm costs, and how much one coordinator can take. It needs two idle cores.
 
+mod stacks;
+
 use std::hint::black_box;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -8,6 +10,7 @@ use cellfarm_campaign::Campaign;
 use cellfarm_radio::Solver;
 use nix::sched::{CpuSet, sched_getcpu, sched_setaffinity};
 use nix::unistd::Pid;
+pub use stacks::stacks;
 
 use crate::support::{Generator, HEADLINE, Row, Seconds, Workspace, median, own_cpu_s, time_run};
 
