@@ -1,4 +1,4 @@
-"""Reads cellfarm's exports with pandas, pyarrow and SciPy, and compares them with `query`.
+"""Reads cellfarm's exports with pandas, pyarrow, NumPy and SciPy, and compares them with `query`.
 
 Usage: check_exports.py PATH_TO_CELLFARM
 """
@@ -41,7 +41,13 @@ name = "größer, 広い"
 side_m = 1400
 """
 KEYS = ["variant", "bits", "backhaul_power_w", "scheme"]
-MEANS = ["ee_mbit_per_j", "sum_se_bps_hz", "power_w", "link_sum_se_bps_hz"]
+MEANS = ["ee_mbit_per_j", "sum_se_bps_hz", "power_w", "link_sum_se_bps_hz", "link_ee_mbit_per_j"]
+ARRAYS = {
+    **dict.fromkeys(["gains", "serves", "link_bits"], (10, 4)),
+    **dict.fromkeys(["pilots", "powers_w", "se_bps_hz", "floors_bps_hz"], (4,)),
+    "ap_positions_m": (10, 2),
+    "user_positions_m": (4, 2),
+}
 METADATA = ["parameters", "cellfarm_version", "fingerprint"]
 
 
@@ -112,6 +118,24 @@ def check_statistics(summary: pd.DataFrame, drops: pd.DataFrame, users: pd.DataF
     assert_allclose(np.asarray(gain), means["max-ee"] / means["equal-power"], rtol=1e-12)
 
 
+def check_networks(binary: Path, folder: Path, drops: pd.DataFrame, users: pd.DataFrame) -> None:
+    """Read whole networks with NumPy and SciPy, and set them against the rows of the drops and the users."""
+    for extension in ["npz", "mat"]:
+        cellfarm(binary, folder, "export", "mixed", "--level", "networks", "--output", f"networks.{extension}")
+    arrays = dict(np.load(folder / "networks.npz", allow_pickle=False))
+    variables = scipy.io.loadmat(folder / "networks.mat", simplify_cells=True)
+    check_parameters(str(arrays["parameters"]))
+    table = pd.DataFrame({name: arrays[name] for name in drops.columns})
+    pd.testing.assert_frame_equal(drops, table, check_dtype=False, check_exact=True)
+    for name, shape in ARRAYS.items():
+        assert_equal(arrays[name].shape, (len(drops), *shape))
+        assert_equal(variables[name], arrays[name])
+    is_solved = arrays["status"] == "ok"
+    for name, column in [("pilots", "pilot"), ("powers_w", "transmit_power_w"), ("se_bps_hz", "se_bps_hz")]:
+        assert_equal(arrays[name][is_solved].ravel(), users[column].to_numpy())
+    assert_equal((np.isnan(arrays["powers_w"][~is_solved]).all(), arrays["serves"].dtype), (True, np.dtype(bool)))
+
+
 def main(binary: Path) -> None:
     """Run a campaign, and check its exports."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -120,9 +144,10 @@ def main(binary: Path) -> None:
         cellfarm(binary, folder, "run", "mixed.toml")
         queried = read_csv(cellfarm(binary, folder, "query", "mixed", "--format", "csv"))
         summary, drops, users = (export(binary, folder, level) for level in ["summary", "drops", "users"])
+        check_networks(binary, folder, drops, users)
     pd.testing.assert_frame_equal(queried, summary, check_exact=True)
     check_statistics(queried, drops, users)
-    print(f"CSV, Parquet and MAT agree with query: {len(summary)} rows, {len(drops)} drops, {len(users)} users")
+    print(f"CSV, Parquet, MAT and NPZ agree with query: {len(summary)} rows, {len(drops)} drops, {len(users)} users")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 //! The crates as other programs use them.
 
 mod layout;
+mod networks;
 mod released;
 mod running;

@@ -3,6 +3,7 @@
 mod cancel;
 mod check;
 mod completions;
+mod evaluate;
 mod example;
 mod export;
 mod merge;
@@ -33,6 +34,7 @@ pub enum Command {
     Report(report::Args),
     Export(export::Args),
     Solve(solve::Args),
+    Evaluate(evaluate::Args),
     Serve(serve::Args),
     Worker(worker::Args),
     Submit(submit::Args),
@@ -55,6 +57,7 @@ impl Command {
             Self::Report(args) => report::run(args),
             Self::Export(args) => export::run(args),
             Self::Solve(args) => solve::run(args),
+            Self::Evaluate(args) => evaluate::run(args),
             Self::Serve(args) => serve::run(args),
             Self::Worker(args) => worker::run(args),
             Self::Submit(args) => submit::run(args),

@@ -2,6 +2,7 @@
 
 mod changes;
 mod hints;
+mod networks;
 mod outputs;
 mod solve;
 
