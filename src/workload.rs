@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use cellfarm_analysis::{Cell, Table};
+use cellfarm_campaign::compute::memory_bytes;
 use cellfarm_campaign::{Campaign, Point};
 use cellfarm_radio::Scheme;
 
@@ -48,7 +49,8 @@ impl Workload {
             all.work += work;
             all.core_s += core_s;
             all.points_over_capacity += usize::from(is_over);
-            all.memory_bytes = all.memory_bytes.max(if is_over { 0 } else { memory_bytes(&point, campaign.schemes()) });
+            all.memory_bytes =
+                all.memory_bytes.max(if is_over { 0 } else { memory_bytes(&point.scenario, campaign.schemes()) });
             let mut row = vec![Cell::from(point.index)];
             row.extend(point.variant.as_deref().map(Cell::from));
             row.extend(point.values.iter().cloned().map(Cell::from));
@@ -70,11 +72,6 @@ impl Workload {
     }
 }
 
-/// What one thread needs to solve a point by these schemes.
-fn memory_bytes(point: &Point, schemes: &[Scheme]) -> u64 {
-    schemes.iter().map(|scheme| point.scenario.memory_bytes_for(*scheme)).max().unwrap_or(0)
-}
-
 /// Refuses a point that not even one thread could solve by these schemes. Otherwise says how many could at once.
 pub(crate) fn require_memory(
     campaign: &Campaign,
@@ -82,7 +79,7 @@ pub(crate) fn require_memory(
     schemes: &[Scheme],
     available_bytes: u64,
 ) -> Result<usize, Error> {
-    let needed_bytes = memory_bytes(point, schemes);
+    let needed_bytes = memory_bytes(&point.scenario, schemes);
     match available_bytes / needed_bytes.max(1) {
         0 => Err(Error::TooLarge(cellfarm_coordinator::too_large(campaign, point, needed_bytes, available_bytes))),
         threads => Ok(usize::try_from(threads).unwrap_or(usize::MAX)),

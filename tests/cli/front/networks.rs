@@ -70,7 +70,8 @@ fn each_exported_network_is_the_drop_that_solve_shows() {
                 let (_, values) = array(&sandbox, file, name);
                 values.chunks(values.len() / 30).nth(drop).unwrap().to_vec()
             };
-            for name in ["gains", "pilots", "serves", "link_bits", "ap_positions_m", "user_positions_m"] {
+            // The readers take no array of flags, so `.ci/check_exports.m` compares `serves`.
+            for name in ["gains", "pilots", "link_bits", "ap_positions_m", "user_positions_m"] {
                 assert_eq!(of_drop(name), numbers(&shown[name]), "{name} in {file}");
             }
             for name in ["powers_w", "se_bps_hz"] {
