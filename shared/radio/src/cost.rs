@@ -13,7 +13,7 @@ const LINE_S: f64 = 8e-10;
 const SCALAR_S: f64 = 6e-10;
 const GAUSSIAN_S: f64 = 2.5e-9;
 /// The rounds of adapting the combiners that a scheme which optimizes usually takes.
-const ROUNDS: f64 = 6.0;
+const ROUNDS: f64 = 4.0;
 
 impl Scenario {
     /// A rough estimate of the seconds that one core needs to draw a drop and solve it by `scheme`.
@@ -62,7 +62,7 @@ impl Scenario {
             + streams * (3e-9 + 3.0 * PRODUCT_S * (users + sharing * sharing));
         let newton_step = 2e-6 + 3.0 * evaluation + PRODUCT_S * users * users * (streams + users * (sharing + 3.0));
         let describing = links * (4e-8 + SCALAR_S * (entries * (entries.sqrt() + sharing + users / 4.0) + users));
-        let mut preparing = aps * users * (3e-8 + SCALAR_S * entries * (8.0 + 2.0 * entries.sqrt())) + describing;
+        let mut preparing = aps * users * (1e-7 + SCALAR_S * entries * (30.0 + 2.0 * entries.sqrt())) + describing;
         if self.pilots == Pilots::Rule(PilotRule::Greedy) {
             preparing += if entries > 1.0 { users / 2.0 * preparing } else { 3.0 * LINK_S * aps * users * users };
         }
@@ -76,7 +76,7 @@ impl Scenario {
         let rounds = if traits.newton_steps == 0.0 {
             1.0
         } else if traits.design.is_some() {
-            3.0 * ROUNDS
+            4.0 * ROUNDS
         } else {
             ROUNDS
         };

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::{Channel, FAINTEST_GAIN, scattering};
+use crate::math::kernels::products::transpose;
 use crate::math::matrix::{Line, Matrix};
 use crate::math::simd::Cpu;
 use crate::math::{Stop, small};
@@ -45,7 +46,7 @@ impl Estimates {
             return;
         }
         self.pilots.clear();
-        self.snr_per_watt.set_transposed(&channel.gains);
+        transpose(cpu, &mut self.snr_per_watt, &channel.gains);
         let per_noise = 1.0 / scenario.noise_w();
         for ap in 0..scenario.aps {
             let over_noise = |gain: f64| if gain * per_noise < FAINTEST_GAIN { 0.0 } else { gain * per_noise };

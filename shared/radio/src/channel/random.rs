@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use rand::{Rng, SeedableRng};
+use rand::{Rng, RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardUniform, Uniform};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::math::kernels::elementary::gaussians;
 use crate::math::matrix::Line;
@@ -37,9 +38,12 @@ impl DropId {
         self.part_of(purpose, 0)
     }
 
-    /// The stream of one block of one access point's fading.
-    pub fn fading_stream(self, ap: usize, block: usize) -> Stream {
-        self.part_of(Purpose::Fading, (ap as u64) << 32 | block as u64)
+    /// Unit Gaussians for one block of one access point's fading. There are millions of those in a drop, so the
+    /// block's own ChaCha8 stream only seeds a quicker generator.
+    pub fn fill_fading(self, cpu: Cpu, ap: usize, block: usize, out: &mut [Line]) {
+        let mut generator =
+            Xoshiro256PlusPlus::from_rng(&mut self.part_of(Purpose::Fading, (ap as u64) << 32 | block as u64).0);
+        fill_gaussian(cpu, out, |words| words.fill_with(|| generator.next_u64()));
     }
 
     fn part_of(self, purpose: Purpose, part: u64) -> Stream {
@@ -76,11 +80,15 @@ impl Stream {
 
     /// Independent unit Gaussians.
     pub fn fill_gaussian(&mut self, cpu: Cpu, out: &mut [Line]) {
-        let mut words = [[0u64; LANES]; 16];
-        for out in out.chunks_mut(2 * words.len()) {
-            let words = &mut words[..out.len().div_ceil(2)];
-            self.0.fill(words.as_flattened_mut());
-            gaussians(cpu, words, out);
-        }
+        fill_gaussian(cpu, out, |words| self.0.fill(words));
+    }
+}
+
+fn fill_gaussian(cpu: Cpu, out: &mut [Line], mut fill: impl FnMut(&mut [u64])) {
+    let mut words = [[0u64; LANES]; 16];
+    for out in out.chunks_mut(2 * words.len()) {
+        let words = &mut words[..out.len().div_ceil(2)];
+        fill(words.as_flattened_mut());
+        gaussians(cpu, words, out);
     }
 }

@@ -95,11 +95,10 @@ impl Samples {
         let at = if self.is_drawn.is_empty() { 0 } else { ap * self.blocks() + block };
         let values = &mut self.blocks[at * pilots * dimension..][..pilots * dimension];
         if !self.is_drawn.get_mut(at).is_some_and(|is_drawn| std::mem::replace(is_drawn, true)) {
-            let mut stream = drop.fading_stream(ap, block);
             if self.whole.is_empty() {
-                stream.fill_gaussian(cpu, values.as_flattened_mut());
+                drop.fill_fading(cpu, ap, block, values.as_flattened_mut());
             } else {
-                stream.fill_gaussian(cpu, self.whole.as_flattened_mut());
+                drop.fill_fading(cpu, ap, block, self.whole.as_flattened_mut());
                 shorten(cpu, values, &self.whole, pilots);
             }
             let amplitude = |lane: usize| if block * LANES + lane < count { FRAC_1_SQRT_2 } else { 0.0 };

@@ -2,11 +2,14 @@
 
 use crate::control::feasibility::Feasible;
 use crate::control::problem::{Powers, Problem, Unsolved};
-use crate::control::terms::Accounting;
+use crate::control::terms::{Accounting, Terms};
 
 /// How the quick method starts: its least slack, and its first duality gap over its distance from a solution.
 const LEAST_SLACK: f64 = 0.1;
 const FIRST_GAP_FACTOR: f64 = 1.0;
+/// The same from the answer to a like problem.
+const NEAR_SLACK: f64 = 0.03;
+const NEAR_GAP_FACTOR: f64 = 0.1;
 
 impl Problem<'_> {
     /// A local maximum of Σ SE / (fixed power + `price` · Σ p), never below full power or the least powers where those
@@ -45,19 +48,22 @@ impl Problem<'_> {
         Ok(best)
     }
 
-    /// A local maximum of the energy efficiency near `start_w`, the answer to a like problem. It also sets the
-    /// workspace's multipliers of the floors.
-    pub fn climb_from(&mut self, start_w: &[f64]) -> Result<Powers, Unsolved> {
-        let price = self.terms.accounting.price;
+    /// A local maximum of the energy efficiency, from the answer to a like problem and its floors' multipliers. It sets
+    /// the workspace's multipliers, and gives up once it seems sure to stay under `to_beat` Mbit/J.
+    pub fn climb_from(&mut self, start_w: &[f64], multipliers: &[f64], to_beat: f64) -> Result<Powers, Unsolved> {
+        let Terms { accounting, targets, limits_w, .. } = self.terms;
         // A user without a floor may have been silenced there, and would never come back.
-        let start_w = match self.terms.targets.iter().zip(start_w).all(|(target, watts)| *target > 0.0 && *watts > 0.0)
-        {
-            true => start_w.iter().zip(&self.terms.limits_w).map(|(watts, limit)| watts.min(0.9 * limit)).collect(),
-            false => self.guess(price),
+        let start_w = match targets.iter().zip(start_w).all(|(target, watts)| *target > 0.0 && *watts > 0.0) {
+            true => start_w.iter().zip(limits_w).map(|(watts, limit)| watts.min(0.9 * limit)).collect(),
+            false => self.guess(accounting.price),
         };
-        let powers = match self.climb_boldly(price, &start_w) {
-            Some(powers) => powers,
-            None => self.prove_feasible().and_then(|proof| self.climb_carefully(price, &proof))?,
+        let (interior, mut program) = self.efficiency(accounting.price, targets, &start_w);
+        interior.likely_multipliers.extend(multipliers);
+        interior.to_beat = libm::log(accounting.bandwidth_mhz * accounting.se_bps_hz(1.0) / to_beat);
+        let powers = match interior.solve_boldly(&mut program, NEAR_SLACK, NEAR_GAP_FACTOR) {
+            Ok(()) => program.into_powers(),
+            Err(reason) if interior.is_beaten() => return Err(reason.into()),
+            Err(_) => self.prove_feasible().and_then(|proof| self.climb_carefully(accounting.price, &proof))?,
         };
         self.work.floor_multipliers = match powers.start_ee_mbit_per_j {
             Some(_) => self.work.interior.constraint_multipliers(),

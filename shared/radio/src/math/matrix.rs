@@ -95,22 +95,6 @@ impl Matrix {
         (self.rows, self.columns, self.width) = (other.rows, other.columns, other.width);
     }
 
-    pub fn set_transposed(&mut self, other: &Self) {
-        self.reset(other.columns, other.rows);
-        for first in (0..other.rows).step_by(TILE_ROWS) {
-            let [a, b, c, d] = std::array::from_fn(|i| numbers(other.lines(first + i)));
-            let rows = self.lines.chunks_exact_mut(self.width).take(other.columns);
-            let live = (other.rows - first).min(TILE_ROWS);
-            for (row, (((a, b), c), d)) in rows.zip(a.iter().zip(b).zip(c).zip(d)) {
-                let tile = &mut numbers_mut(row)[first..first + TILE_ROWS];
-                tile.copy_from_slice(&[*a, *b, *c, *d]);
-                if live < TILE_ROWS {
-                    tile[live..].fill(0.0);
-                }
-            }
-        }
-    }
-
     #[inline]
     pub fn rows(&self) -> usize {
         self.rows

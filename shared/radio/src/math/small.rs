@@ -12,11 +12,20 @@ pub fn product(out: &mut [f64], left: &[f64], right: &[f64], size: usize) {
 
 /// Sets `out` to `left` · `right`ᵀ.
 pub fn product_transposed(out: &mut [f64], left: &[f64], right: &[f64], size: usize) {
-    for (out, left) in out.chunks_exact_mut(size).zip(left.chunks_exact(size)) {
-        out.iter_mut().zip(right.chunks_exact(size)).for_each(|(out, right)| *out = dot(left, right));
+    #[inline(always)]
+    fn sized(out: &mut [f64], left: &[f64], right: &[f64], size: usize) {
+        let (out, left, right) = (&mut out[..size * size], &left[..size * size], &right[..size * size]);
+        for i in 0..size {
+            for j in 0..size {
+                out[i * size + j] = dot(&left[i * size..][..size], &right[j * size..][..size]);
+            }
+        }
     }
+    // The commonest size gets code of its own.
+    if size == 4 { sized(out, left, right, 4) } else { sized(out, left, right, size) }
 }
 
+#[inline]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(left, right)| left * right).sum()
 }

@@ -57,6 +57,7 @@ impl Receivers {
                 let (aps, weights) = self.general.filter(user);
                 aps.iter().zip(weights).for_each(|(ap, weight)| filter[*ap] = *weight);
             } else {
+                self.uplink.write_filters();
                 self.uplink.qualities(k, &mut qualities);
                 for (weight, (scaled, quality)) in
                     filter.iter_mut().zip(self.uplink.filter(k).iter().zip(qualities.iter()))
@@ -71,11 +72,12 @@ impl Receivers {
     }
 
     /// The SINR of every user of the scenario, measured on symbols. The latest evaluation must be at `watts`.
-    pub fn simulate(&self, site: &Site, watts: &[f64], samples: u64) -> Vec<f64> {
+    pub fn simulate(&mut self, site: &Site, watts: &[f64], samples: u64) -> Vec<f64> {
         let (samples, stream) = (samples.max(MIN_LINK_SAMPLES), site.drop.stream(Purpose::Symbols));
         if self.is_general {
             return symbols::general::sinrs(&self.general, site.deployment, samples, stream);
         }
+        self.uplink.write_filters();
         let simulation = symbols::uplink::Simulation {
             watts,
             pilot_energy: site.scenario.pilot_length as f64 * site.scenario.pilot_power_w,

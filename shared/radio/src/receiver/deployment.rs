@@ -16,22 +16,26 @@ impl Link {
         bits.map_or(Self::UNQUANTIZED, Self)
     }
 
+    #[inline]
     pub fn is_used(self) -> bool {
         self != Self::UNUSED
     }
 
     /// The bits that it takes on the backhaul for each real sample.
+    #[inline]
     pub fn bits(self) -> u8 {
         if self == Self::UNQUANTIZED { 0 } else { self.0 }
     }
 
+    #[inline]
     pub fn quantizer(self) -> Option<Quantizer> {
         (self.bits() > 0).then(|| Quantizer::new(self.0))
     }
 
     /// The quantizer's distortion over its useful output, ε.
+    #[inline]
     pub fn distortion_ratio(self) -> f64 {
-        self.quantizer().map_or(0.0, |quantizer| quantizer.distortion_ratio())
+        self.quantizer().map_or(0.0, |quantizer| quantizer.distortion_ratio)
     }
 }
 
@@ -121,7 +125,7 @@ impl Deployment {
                 true => scenario.antennas * usize::from(self.finest_link(ap).bits()),
                 false => links.iter().map(|link| usize::from(link.bits())).sum(),
             };
-            awake_aps += usize::from(links.iter().any(|link| link.is_used()));
+            awake_aps += usize::from(links.iter().fold(false, |is_awake, link| is_awake | link.is_used()));
             (all_bits, most_bits) = (all_bits + bits, most_bits.max(bits));
         }
         let all_mbps = scenario.rate_bps(1, all_bits) / 1e6;

@@ -15,18 +15,16 @@ pub struct Quantizer {
     pub bussgang: f64,
     /// The power of the output, b = E[Q(z)²].
     pub power: f64,
+    /// The distortion over the useful output: ε = (b − a²) / a².
+    pub distortion_ratio: f64,
 }
 
 impl Quantizer {
     /// For 1 to [`MAX_BITS`] bits. Each is computed when first needed.
+    #[inline]
     pub fn new(bits: u8) -> Self {
         static DESIGNS: [OnceLock<Quantizer>; MAX_BITS as usize] = [const { OnceLock::new() }; MAX_BITS as usize];
         *DESIGNS[usize::from(bits) - 1].get_or_init(|| Self::design(bits))
-    }
-
-    /// ε = (b − a²) / a².
-    pub fn distortion_ratio(&self) -> f64 {
-        (self.power - self.bussgang * self.bussgang) / (self.bussgang * self.bussgang)
     }
 
     /// The step that maximizes a²/(b − a²) also has the least squared error, and there a = b. Newton's method finds it.
@@ -57,7 +55,11 @@ impl Quantizer {
         }
         let bussgang = step * (density(0.0) + 2.0 * densities.sum);
         let power = step * step * (0.25 + 4.0 * tails.sum);
-        (Self { half_levels, step, bussgang, power }, (bussgang - 2.0 * power) / step + 2.0 * step * step * moments)
+        let distortion_ratio = (power - bussgang * bussgang) / (bussgang * bussgang);
+        (
+            Self { half_levels, step, bussgang, power, distortion_ratio },
+            (bussgang - 2.0 * power) / step + 2.0 * step * step * moments,
+        )
     }
 }
 
@@ -104,10 +106,10 @@ mod tests {
     fn no_nearby_step_has_less_distortion() {
         for bits in 2..=MAX_BITS {
             let best = Quantizer::new(bits);
-            assert!(best.distortion_ratio() < Quantizer::new(bits - 1).distortion_ratio() / 2.5);
+            assert!(best.distortion_ratio < Quantizer::new(bits - 1).distortion_ratio / 2.5);
             for factor in [0.995, 1.005] {
                 let other = Quantizer::with_step(best.half_levels, best.step * factor).0;
-                assert!(other.distortion_ratio() > best.distortion_ratio(), "{bits} bits");
+                assert!(other.distortion_ratio > best.distortion_ratio, "{bits} bits");
             }
         }
     }

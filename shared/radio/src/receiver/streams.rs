@@ -2,9 +2,8 @@
 
 use super::deployment::Deployment;
 use crate::channel::estimates::Estimates;
-use crate::math::kernels::rows::scaled_copy;
 use crate::math::matrix::{Line, Matrix, Vector};
-use crate::math::simd::Cpu;
+use crate::math::simd::{Cpu, kernel};
 
 /// Stream l is Σ_j √p_j a_lj s_j over the users j on the pilot, plus a disturbance of its own whose power is
 /// Σ_j p_j spread_lj + noise_l over all users.
@@ -24,17 +23,36 @@ pub struct Streams {
     /// For each stream, how much of its spread the published formula counts as the quantizer's input: 2β/γ − 1.
     /// It is empty under the exact variance.
     pub published_load: Vec<f64>,
+    /// Once quantized: the plain stream that each came from, and its quantizer's ε.
+    sources: Vec<(usize, f64)>,
+}
+
+kernel! {
+    fn inflate<V>(cpu, spread: &mut Matrix, streams: &Streams, sources: &[(usize, f64)]) {
+        for (to, (from, epsilon)) in sources.iter().enumerate() {
+            let factor = V::splat(cpu, 1.0 + epsilon * streams.published_load.get(*from).unwrap_or(&1.0));
+            for (out, line) in spread.lines_mut(to).iter_mut().zip(streams.spread.lines(*from)) {
+                *out = (factor * V::load(cpu, line)).line();
+            }
+        }
+    }
 }
 
 impl Streams {
     /// Makes room for the streams of `aps`, with all moments zero.
     pub fn reset(&mut self, user: usize, sharers: &[usize], users: usize) {
+        self.reshape(user, sharers, users);
+        self.spread.reset(self.aps.len(), users);
+    }
+
+    /// The same, for a caller that writes all of the spread.
+    fn reshape(&mut self, user: usize, sharers: &[usize], users: usize) {
         let count = self.aps.len();
         self.sharers.clear();
         self.sharers.extend(sharers);
         self.own = sharers.partition_point(|other| *other < user);
         self.means.reset(sharers.len(), count);
-        self.spread.reset(count, users);
+        self.spread.reshape(count, users);
         self.noise.reset(count);
         self.noise.lines_mut().fill(Line([1.0; _]));
         self.published_load.clear();
@@ -53,25 +71,27 @@ impl Streams {
     /// Becomes those of the `plain` streams that the deployment forwards, each behind its link's quantizer. By
     /// Bussgang's theorem that adds ε times the power of its input to the disturbance.
     pub fn quantize(&mut self, cpu: Cpu, plain: &Self, user: usize, deployment: &Deployment) {
-        let forwarded = || plain.aps.iter().enumerate().filter(|(_, ap)| deployment.link(**ap, user).is_used());
         self.aps.clear();
-        self.aps.extend(forwarded().map(|(_, ap)| ap));
-        self.reset(user, &plain.sharers, plain.spread.columns());
-        for (to, (from, ap)) in forwarded().enumerate() {
-            let (epsilon, published) = (deployment.link(*ap, user).distortion_ratio(), plain.published_load.get(from));
-            scaled_copy(
-                cpu,
-                self.spread.lines_mut(to),
-                1.0 + epsilon * published.unwrap_or(&1.0),
-                plain.spread.lines(from),
-            );
-            self.noise[to] = (1.0 + epsilon) * plain.noise[from];
-            for (place, sharer) in plain.sharers.iter().enumerate() {
-                let mean = plain.means[place][from];
-                self.means[place][to] = mean;
-                if published.is_none() {
-                    self.spread[to][*sharer] += epsilon * mean * mean;
-                }
+        self.sources.clear();
+        for (from, ap) in plain.aps.iter().enumerate() {
+            let link = deployment.link(*ap, user);
+            if link.is_used() {
+                self.aps.push(*ap);
+                self.sources.push((from, link.distortion_ratio()));
+            }
+        }
+        self.reshape(user, &plain.sharers, plain.spread.columns());
+        inflate(cpu, &mut self.spread, plain, &self.sources);
+        for (noise, (from, epsilon)) in self.noise.iter_mut().zip(&self.sources) {
+            *noise = (1.0 + epsilon) * plain.noise[*from];
+        }
+        for (place, sharer) in plain.sharers.iter().enumerate() {
+            let (means, plain_means) = (&mut self.means[place], &plain.means[place]);
+            means.iter_mut().zip(&self.sources).for_each(|(mean, (from, _))| *mean = plain_means[*from]);
+            for (to, (mean, (_, epsilon))) in
+                means.iter().zip(&self.sources).enumerate().filter(|_| plain.published_load.is_empty())
+            {
+                self.spread[to][*sharer] += epsilon * mean * mean;
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::f64::consts::LOG10_2;
 
 use super::log10_distance;
-use crate::math::simd::Lanes;
+use crate::math::simd::Elementwise;
 
 /// The loss L at 1 km.
 const LOSS_DB: f64 = 140.7151;
@@ -12,7 +12,7 @@ const LOG10_BREAKPOINT: f64 = -1.0 - LOG10_2;
 
 /// With d in km: −L − 35 log10 d + shadowing beyond 50 m, and −L − 15 log10 0.05 − 20 log10 max(d, 0.01) within it.
 #[inline(always)]
-pub fn gain_db<V: Lanes>(distance_m2: V, shadowing_db: V) -> V {
+pub fn gain_db<V: Elementwise>(distance_m2: V, shadowing_db: V) -> V {
     let d = distance_m2;
     let log10_km = log10_distance(d.max(d.all(10.0 * 10.0))) - d.all(3.0);
     let far = log10_km.mul_add(d.all(-35.0), shadowing_db - d.all(LOSS_DB));

@@ -29,12 +29,16 @@ impl Interior {
         let constraints = self.active.partition_point(|at| *at < self.enforced.len());
         for (i, value) in self.values.iter().enumerate() {
             self.slacks[i] = if i < constraints { value.max(least_slack) } else { *value };
-            self.multipliers[i] = gap / (count * self.slacks[i]);
+            let likely = self.likely_multipliers.get(self.active[i]).unwrap_or(&0.0);
+            self.multipliers[i] = gap / (count * self.slacks[i]) + likely;
         }
 
         let mut blocked_steps = 0;
-        for _ in 0..MAX_ITERATIONS {
+        for iteration in 0..MAX_ITERATIONS {
             let stationarity = self.stationarity();
+            if iteration > 0 && self.is_beaten() {
+                return Err(StopReason::Stalled);
+            }
             let gap = dot(self.cpu, self.slacks.lines(), self.multipliers.lines());
             if !(self.objective + gap + self.system.residual.iter().sum::<f64>()).is_finite() {
                 return Err(StopReason::Numerical);

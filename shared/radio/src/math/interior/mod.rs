@@ -13,6 +13,7 @@ mod careful;
 mod system;
 
 use crate::math::Stop;
+use crate::math::kernels::rows::dot;
 use crate::math::matrix::{Matrix, Vector};
 use crate::math::simd::Cpu;
 
@@ -24,6 +25,9 @@ const GAP_TOLERANCE: f64 = 1e-7;
 const VIOLATION_TOLERANCE: f64 = 1e-8;
 /// No variable moves further than this in one step. All are logarithms, so it is a factor of 20.
 const LONGEST_STEP: f64 = 3.0;
+
+/// How much further the variables are taken to move, when judging whether a solve can still pay.
+const REACH: f64 = 0.5;
 
 /// A smooth problem. Each call refers to the point of the latest `evaluate`.
 pub trait Program {
@@ -51,6 +55,10 @@ pub struct Interior {
     pub upper: Vec<f64>,
     /// Which constraints apply.
     pub enforced: Vec<bool>,
+    /// The quick method gives up once φ seems sure to stay above this.
+    pub to_beat: f64,
+    /// What the constraints' multipliers were in a like problem, if that is known. The quick method starts from them.
+    pub likely_multipliers: Vec<f64>,
     /// φ(x).
     pub objective: f64,
 
@@ -73,6 +81,8 @@ impl Interior {
             lower: Vec::new(),
             upper: Vec::new(),
             enforced: Vec::new(),
+            to_beat: f64::INFINITY,
+            likely_multipliers: Vec::new(),
             objective: 0.0,
             active: Vec::new(),
             values: Vector::default(),
@@ -95,6 +105,15 @@ impl Interior {
         multipliers
     }
 
+    /// Whether the Lagrangian, less what its slope could still take, is over `to_beat`.
+    pub fn is_beaten(&self) -> bool {
+        if self.to_beat == f64::INFINITY {
+            return false;
+        }
+        let slope: f64 = self.system.residual.iter().map(|slope| slope.abs()).sum();
+        self.objective - dot(self.cpu, self.values.lines(), self.multipliers.lines()) - REACH * slope > self.to_beat
+    }
+
     /// Starts a problem with no bounds and every constraint enforced.
     pub fn reset(&mut self, variables: usize, constraints: usize) {
         self.x.reset(variables);
@@ -102,6 +121,8 @@ impl Interior {
             bounds.clear();
             bounds.resize(variables, none);
         }
+        self.to_beat = f64::INFINITY;
+        self.likely_multipliers.clear();
         self.enforced.clear();
         self.enforced.resize(constraints, true);
     }

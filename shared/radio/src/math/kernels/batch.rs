@@ -156,27 +156,27 @@ pub fn adjoint<V: Lanes>(cpu: V::Cpu, out: &mut [Complex], rows: &[Complex], siz
     }
 }
 
-/// A tile of the Gram matrix from `(i, j)` on. Rows past the last repeat it, so no size needs padding.
+/// The numbers of `N` rows from `first` on. Rows past the last repeat it, so no size needs padding.
 #[inline(always)]
-fn gram_tile<V: Lanes, const R: usize, const C: usize>(
+pub fn tile_rows<const N: usize>(first: usize, count: usize) -> [usize; N] {
+    std::array::from_fn(|i| (first + i).min(count - 1))
+}
+
+/// Adds aᴴ b to the sum of each pair of rows. Each side is a matrix and the numbers of its rows, which lie `stride` apart.
+#[inline(always)]
+pub fn add_inners<V: Lanes, const R: usize, const C: usize>(
     cpu: V::Cpu,
-    out: &mut [Complex],
-    (rows, count, stride): (&[Complex], usize, usize),
-    (i, j): (usize, usize),
+    sums: &mut [[Pair<V>; C]; R],
+    (a, stride, down): (&[Complex], usize, [usize; R]),
+    (b, across): (&[Complex], [usize; C]),
     depth: usize,
 ) {
-    let down: [usize; R] = std::array::from_fn(|r| (i + r).min(count - 1));
-    let across: [usize; C] = std::array::from_fn(|c| (j + c).min(count - 1));
-    let (mut left, mut right) = ([&rows[..0]; R], [&rows[..0]; C]);
-    let mut sums = [[zero::<V>(cpu); C]; R];
-    for c in 0..C {
-        right[c] = &rows[across[c] * stride..][..depth];
+    let (mut left, mut right) = ([&a[..0]; R], [&b[..0]; C]);
+    for (slot, row) in left.iter_mut().zip(down) {
+        *slot = &a[row * stride..][..depth];
     }
-    for r in 0..R {
-        left[r] = &rows[down[r] * stride..][..depth];
-        for c in 0..C {
-            sums[r][c] = load(cpu, &out[down[r] * count + across[c]]);
-        }
+    for (slot, row) in right.iter_mut().zip(across) {
+        *slot = &b[row * stride..][..depth];
     }
     for at in 0..depth {
         for (sums, left) in sums.iter_mut().zip(&left) {
@@ -186,6 +186,24 @@ fn gram_tile<V: Lanes, const R: usize, const C: usize>(
             }
         }
     }
+}
+
+/// A tile of the Gram matrix from `(i, j)` on.
+#[inline(always)]
+fn gram_tile<V: Lanes, const R: usize, const C: usize>(
+    cpu: V::Cpu,
+    out: &mut [Complex],
+    (rows, count, stride): (&[Complex], usize, usize),
+    (i, j): (usize, usize),
+    depth: usize,
+) {
+    let (down, across, mut sums) = (tile_rows::<R>(i, count), tile_rows::<C>(j, count), [[zero::<V>(cpu); C]; R]);
+    for (sums, row) in sums.iter_mut().zip(&down) {
+        for (sum, column) in sums.iter_mut().zip(&across) {
+            *sum = load(cpu, &out[row * count + column]);
+        }
+    }
+    add_inners(cpu, &mut sums, (rows, stride, down), (rows, across), depth);
     for (sums, row) in sums.iter().zip(&down) {
         for (sum, column) in sums.iter().zip(&across) {
             out[row * count + column] = store(*sum);
@@ -239,31 +257,37 @@ pub fn factor<V: Lanes>(cpu: V::Cpu, matrix: &mut [Complex], size: usize, least:
     }
 }
 
-/// Replaces x by L⁻¹ x. Its entries before `first` must be zero.
+/// Replaces each of the vectors x by L⁻¹ x. Their entries before `first` must be zero.
+///
+/// A solution is a chain of dependent steps, so each step is taken for all the vectors before the next.
 #[inline(always)]
-pub fn solve_lower<V: Lanes>(cpu: V::Cpu, lower: &[Complex], x: &mut [Complex], first: usize) {
-    let size = x.len();
+pub fn solve_lower<V: Lanes>(cpu: V::Cpu, lower: &[Complex], size: usize, vectors: &mut [Complex], first: usize) {
     for i in first..size {
-        let (row, mut known) = (&lower[i * size..][..size], zero::<V>(cpu));
-        for j in first..i {
-            known = add_product(known, load(cpu, &row[j]), load(cpu, &x[j]));
+        let row = &lower[i * size..][..size];
+        for x in vectors.chunks_exact_mut(size) {
+            let mut known = zero::<V>(cpu);
+            for j in first..i {
+                known = add_product(known, load(cpu, &row[j]), load(cpu, &x[j]));
+            }
+            let entry = load::<V>(cpu, &x[i]);
+            x[i] = store(times([entry[0] - known[0], entry[1] - known[1]], V::load(cpu, &row[i][0])));
         }
-        let entry = load::<V>(cpu, &x[i]);
-        x[i] = store(times([entry[0] - known[0], entry[1] - known[1]], V::load(cpu, &row[i][0])));
     }
 }
 
-/// Replaces x by L⁻ᴴ x.
+/// Replaces each of the vectors x by L⁻ᴴ x.
 #[inline(always)]
-pub fn solve_upper<V: Lanes>(cpu: V::Cpu, lower: &[Complex], x: &mut [Complex]) {
-    let size = x.len();
+pub fn solve_upper<V: Lanes>(cpu: V::Cpu, lower: &[Complex], size: usize, vectors: &mut [Complex]) {
     for i in (0..size).rev() {
         let row = &lower[i * size..][..size];
-        let solved = times(load::<V>(cpu, &x[i]), V::load(cpu, &row[i][0]));
-        x[i] = store(solved);
-        let taken = times(solved, V::splat(cpu, -1.0));
-        for j in 0..i {
-            x[j] = store(add_conjugate_product(load(cpu, &x[j]), load(cpu, &row[j]), taken));
+        for x in vectors.chunks_exact_mut(size) {
+            let [re, im] = times(load::<V>(cpu, &x[i]), V::load(cpu, &row[i][0]));
+            x[i] = store([re, im]);
+            for j in 0..i {
+                let (entry, factor) = (load::<V>(cpu, &x[j]), load::<V>(cpu, &row[j]));
+                let real = factor[1].neg_mul_add(im, factor[0].neg_mul_add(re, entry[0]));
+                x[j] = store([real, factor[1].mul_add(re, factor[0].neg_mul_add(im, entry[1]))]);
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Linear systems of the size of the number of users.
 
-use super::rows::{add_scaled_lanes, dot_lanes};
+use super::rows::{add_scaled_lanes, dot_lanes, load_strip};
 use crate::math::matrix::{Line, Matrix, Vector, numbers, numbers_mut};
 use crate::math::simd::{LANES, Lanes, kernel};
 
@@ -13,6 +13,20 @@ fn clear_through_diagonal<V: Lanes>(cpu: V::Cpu, row: &mut [Line], diagonal: usi
     row[0] = last.if_below(V::load(cpu, &LANE_INDEX), V::load(cpu, &row[0]), last.all(0.0)).line();
 }
 
+/// Takes the pivot's `row`, whose last `N` lines are left, from those `below`. It stays in registers, and all of those
+/// lines are updated, as what lies under the diagonal is never read.
+#[inline(always)]
+fn eliminate<V: Lanes, const N: usize>(cpu: V::Cpu, below: &mut [Line], row: &[Line], factor: f64, pivot: usize) {
+    let first = row.len() - N;
+    let strip = load_strip::<V, N>(cpu, &row[first..]);
+    for (next, entry) in below.chunks_exact_mut(row.len()).zip(&numbers(row)[pivot + 1..]) {
+        let factor = V::splat(cpu, factor * entry);
+        for (line, lanes) in next[first..][..N].iter_mut().zip(&strip) {
+            *line = factor.mul_add(*lanes, V::load(cpu, line)).line();
+        }
+    }
+}
+
 kernel! {
     /// Factors the symmetric matrix whose upper triangle is given as Uᵀ D U, with a unit upper triangular U.
     ///
@@ -21,17 +35,22 @@ kernel! {
     pub fn factor_symmetric<V>(cpu, matrix: &mut Matrix, inverse_pivots: &mut [f64]) -> bool {
         let (size, width) = (matrix.rows(), matrix.width());
         for i in 0..size {
-            let (row, mut below) = matrix.block_mut(i..size).split_at_mut(width);
+            let (row, below) = matrix.block_mut(i..size).split_at_mut(width);
             let pivot = numbers(row)[i];
             if !(pivot > 0.0 && pivot < f64::INFINITY) {
                 return false;
             }
             inverse_pivots[i] = 1.0 / pivot;
             let factor = -inverse_pivots[i];
-            for j in i + 1..size {
-                let next;
-                (next, below) = below.split_at_mut(width);
-                add_scaled_lanes::<V>(cpu, &mut next[j / LANES..], factor * numbers(row)[j], &row[j / LANES..]);
+            match width - i / LANES {
+                1 => eliminate::<V, 1>(cpu, below, row, factor, i),
+                2 => eliminate::<V, 2>(cpu, below, row, factor, i),
+                3 => eliminate::<V, 3>(cpu, below, row, factor, i),
+                _ => {
+                    for (j, next) in (i + 1..size).zip(below.chunks_exact_mut(width)) {
+                        add_scaled_lanes::<V>(cpu, &mut next[j / LANES..], factor * numbers(row)[j], &row[j / LANES..]);
+                    }
+                }
             }
             for line in &mut row[i / LANES..] {
                 *line = (V::load(cpu, line) * V::splat(cpu, factor)).line();

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::math::matrix::{Line, Matrix, TILE_ROWS, numbers};
+use super::rows::load_strip;
+use crate::math::matrix::{Matrix, TILE_ROWS, numbers};
 use crate::math::simd::{LANES, Lanes, kernel};
 
 /// Lines of the right factor that one pass keeps in the first-level cache.
@@ -39,15 +40,6 @@ impl<V: Lanes, const N: usize> Tile<V, N> {
             }
         }
     }
-}
-
-#[inline(always)]
-fn load_strip<V: Lanes, const N: usize>(cpu: V::Cpu, lines: &[Line]) -> [V; N] {
-    let mut strip = [V::splat(cpu, 0.0); N];
-    for (slot, line) in strip.iter_mut().zip(&lines[..N]) {
-        *slot = V::load(cpu, line);
-    }
-    strip
 }
 
 /// Calls `$function::<V, N>` with `N` equal to `$lines`, which is at most `V::TILE_LINES`.
@@ -126,6 +118,29 @@ kernel! {
                 for line in (row / LANES..rows.width()).step_by(V::TILE_LINES) {
                     let lines = (rows.width() - line).min(V::TILE_LINES);
                     with_lines!(lines, gram_tile(cpu, out, (rows, weights, depth.clone()), (row, line)));
+                }
+            }
+        }
+    }
+}
+
+kernel! {
+    /// Sets `out` to the transpose of `matrix`, whose rows must be padded with zeros.
+    pub fn transpose<V>(cpu, out: &mut Matrix, matrix: &Matrix) {
+        out.reshape(matrix.columns(), matrix.rows());
+        let padded_rows = out.rows().next_multiple_of(TILE_ROWS);
+        for down in 0..out.width() {
+            for across in 0..matrix.width() {
+                let mut square = [V::splat(cpu, 0.0); LANES];
+                for (i, lanes) in square.iter_mut().enumerate() {
+                    if down * LANES + i < matrix.rows() {
+                        *lanes = V::load(cpu, &matrix.lines(down * LANES + i)[across]);
+                    }
+                }
+                for (i, lanes) in V::transpose(square).iter().enumerate() {
+                    if across * LANES + i < padded_rows {
+                        out.lines_mut(across * LANES + i)[down] = lanes.line();
+                    }
                 }
             }
         }

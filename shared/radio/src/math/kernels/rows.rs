@@ -20,6 +20,15 @@ pub fn add_scaled_lanes<V: Lanes>(cpu: V::Cpu, out: &mut [Line], factor: f64, ro
     }
 }
 
+#[inline(always)]
+pub fn load_strip<V: Lanes, const N: usize>(cpu: V::Cpu, lines: &[Line]) -> [V; N] {
+    let mut strip = [V::splat(cpu, 0.0); N];
+    for (slot, line) in strip.iter_mut().zip(&lines[..N]) {
+        *slot = V::load(cpu, line);
+    }
+    strip
+}
+
 /// Adds to `N` lines of `out`, from `first` on, keeping them in registers.
 #[inline(always)]
 fn combine_strip<V: Lanes, const N: usize>(
@@ -29,17 +38,14 @@ fn combine_strip<V: Lanes, const N: usize>(
     factors: &[f64],
     rows: &[Line],
 ) {
-    let mut sums = [V::splat(cpu, 0.0); N];
-    for (sum, line) in sums.iter_mut().zip(&out[first..first + N]) {
-        *sum = V::load(cpu, line);
-    }
-    let mut at = first;
+    assert!(first < out.len() && N <= out.len() - first && factors.len() * out.len() <= rows.len());
+    let (mut sums, mut rows) = (load_strip::<V, N>(cpu, &out[first..]), rows);
     for factor in factors {
-        let factor = V::splat(cpu, *factor);
-        for (sum, line) in sums.iter_mut().zip(&rows[at..at + N]) {
+        let (factor, (row, rest)) = (V::splat(cpu, *factor), rows.split_at(out.len()));
+        for (sum, line) in sums.iter_mut().zip(&row[first..][..N]) {
             *sum = factor.mul_add(V::load(cpu, line), *sum);
         }
-        at += out.len();
+        rows = rest;
     }
     for (sum, line) in sums.iter().zip(&mut out[first..first + N]) {
         *line = sum.line();
@@ -50,12 +56,13 @@ fn combine_strip<V: Lanes, const N: usize>(
 pub fn combine_lanes<V: Lanes>(cpu: V::Cpu, out: &mut [Line], factors: &[f64], rows: &[Line]) {
     let mut first = 0;
     while first < out.len() {
-        let lines = (out.len() - first).min(5);
+        let lines = if V::TILE_LINES > 1 && out.len() - first >= 8 { 8 } else { (out.len() - first).min(5) };
         match lines {
             1 => combine_strip::<V, 1>(cpu, out, first, factors, rows),
             2 => combine_strip::<V, 2>(cpu, out, first, factors, rows),
             3 => combine_strip::<V, 3>(cpu, out, first, factors, rows),
             4 => combine_strip::<V, 4>(cpu, out, first, factors, rows),
+            8 => combine_strip::<V, 8>(cpu, out, first, factors, rows),
             _ => combine_strip::<V, 5>(cpu, out, first, factors, rows),
         }
         first += lines;
@@ -91,15 +98,6 @@ kernel! {
     /// out += Σ factors[i] · rows[i], for consecutive rows as long as `out`.
     pub fn combine<V>(cpu, out: &mut [Line], factors: &[f64], rows: &[Line]) {
         combine_lanes::<V>(cpu, out, factors, rows);
-    }
-}
-
-kernel! {
-    /// out = factor · row.
-    pub fn scaled_copy<V>(cpu, out: &mut [Line], factor: f64, row: &[Line]) {
-        for (out, line) in out.iter_mut().zip(row) {
-            *out = (V::splat(cpu, factor) * V::load(cpu, line)).line();
-        }
     }
 }
 

@@ -4,9 +4,10 @@ use nalgebra::{DMatrix, DVector};
 
 use super::elementary::{exp_each, gaussians, ln_1p_each, ln_each};
 use super::factor::{factor_symmetric, solve_dominant, solve_symmetric};
-use super::products::{add_gram, add_product};
+use super::products::{add_gram, add_product, transpose};
 use super::rows::{combine, dot, dots, multiply, scale, total};
 use crate::math::matrix::{Line, Matrix, Vector, numbers};
+use crate::math::simd::kernel;
 use crate::testing::{Dice, assert_close, on_every_path};
 
 /// Sizes on both sides of a line, a tile and a panel.
@@ -131,14 +132,6 @@ fn products_match_dense_algebra() {
 }
 
 #[test]
-fn transposing_leaves_the_padding_zero() {
-    let (matrix, mut out) = (Dice::new(5).matrix(6, 11), Matrix::default());
-    out.set_transposed(&matrix);
-    assert_eq!(dense(&out), dense(&matrix).transpose());
-    assert!((0..11).all(|row| numbers(out.lines(row))[6..] == [0.0; 2]));
-}
-
-#[test]
 fn symmetric_systems_are_solved_and_indefinite_ones_refused() {
     let mut dice = Dice::new(6);
     for &size in &SIZES[..7] {
@@ -174,5 +167,43 @@ fn dominant_systems_are_solved() {
         for (solution, side) in solutions.chunks(size).zip(&sides) {
             assert_close(solution, twin.clone().lu().solve(&column(side)).unwrap().as_slice(), 1e-12);
         }
+    }
+}
+
+kernel! {
+    fn reciprocals<V>(cpu, lines: &mut [Line]) {
+        for line in lines {
+            *line = V::load(cpu, line).reciprocal().line();
+        }
+    }
+}
+
+#[test]
+fn reciprocals_are_rounded_like_a_division() {
+    let mut dice = Dice::new(1);
+    // The hardest mantissas lie at both ends, and near the square root of two.
+    let edges =
+        (0..20_000).flat_map(|step| [1f64.to_bits() + step, 2f64.to_bits() - step, 2f64.sqrt().to_bits() + step]);
+    let random: Vec<u64> = (0..200_000).map(|_| 1e-200f64.to_bits() + dice.word() % (1300 << 52)).collect();
+    let divisors: Vec<f64> = edges.chain(random).map(f64::from_bits).collect();
+    let computed = on_every_path(|cpu| {
+        let mut vector = Vector::default();
+        vector.set(divisors.iter().copied());
+        reciprocals(cpu, vector.lines_mut());
+        vector.to_vec()
+    });
+    assert!(computed.iter().zip(divisors).all(|(reciprocal, divisor)| *reciprocal == 1.0 / divisor));
+}
+
+#[test]
+fn a_transpose_swaps_rows_and_columns_and_pads_with_zeros() {
+    for (rows, columns) in [(1, 1), (3, 9), (20, 100), (17, 5)] {
+        let (matrix, mut out) = (Dice::new(1).matrix(rows, columns), Dice::new(2).matrix(120, 120));
+        on_every_path(|cpu| {
+            transpose(cpu, &mut out, &matrix);
+            assert!((0..columns).all(|j| (0..rows).all(|i| out[j][i] == matrix[i][j])));
+            assert!((0..columns).all(|j| numbers(out.lines(j))[rows..].iter().all(|padding| *padding == 0.0)));
+            numbers(out.block(0..columns)).to_vec()
+        });
     }
 }

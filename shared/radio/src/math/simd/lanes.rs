@@ -4,16 +4,12 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use crate::math::line::{LANES, Line};
 
-pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> {
-    /// Proof that the instructions exist.
-    type Cpu: Copy;
-    /// The most lines across a four-row tile of a matrix product that stay in registers.
-    const TILE_LINES: usize;
-
-    fn load(cpu: Self::Cpu, line: &Line) -> Self;
-    fn splat(cpu: Self::Cpu, value: f64) -> Self;
-    fn cpu(self) -> Self::Cpu;
-    fn line(self) -> Line;
+/// What is done to each lane by itself.
+pub trait Elementwise:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    /// `value` in every lane.
+    fn all(self, value: f64) -> Self;
     /// `self * factor + term`, rounded once.
     fn mul_add(self, factor: Self, term: Self) -> Self;
     /// `term - self * factor`, rounded once.
@@ -26,20 +22,12 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn floor(self) -> Self;
     /// `if self < bound { below } else { otherwise }`.
     fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self;
-    /// The lanes added as ((0 + 4) + (2 + 6)) + ((1 + 5) + (3 + 7)).
-    fn sum(self) -> f64;
 
     // These treat each lane as 64 bits.
     fn bits_and(self, other: Self) -> Self;
     fn bits_add(self, other: Self) -> Self;
     fn bits_left(self, count: i32) -> Self;
     fn bits_right(self, count: i32) -> Self;
-
-    /// `value` in every lane.
-    #[inline(always)]
-    fn all(self, value: f64) -> Self {
-        Self::splat(self.cpu(), value)
-    }
 
     #[inline(always)]
     fn all_bits(self, bits: u64) -> Self {
@@ -52,16 +40,37 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     }
 }
 
+/// A line in registers.
+pub trait Lanes: Elementwise {
+    /// Proof that the instructions exist.
+    type Cpu: Copy;
+    /// The most lines across a four-row tile of a matrix product that stay in registers.
+    const TILE_LINES: usize;
+
+    fn load(cpu: Self::Cpu, line: &Line) -> Self;
+    fn splat(cpu: Self::Cpu, value: f64) -> Self;
+    fn line(self) -> Line;
+    /// The lanes added as ((0 + 4) + (2 + 6)) + ((1 + 5) + (3 + 7)).
+    fn sum(self) -> f64;
+    fn transpose(rows: [Self; LANES]) -> [Self; LANES];
+
+    /// Exactly `1 / self`, for magnitudes from 1e-300 to 1e300.
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        self.all(1.0) / self
+    }
+}
+
 /// Implements the four arithmetic operators through an `expression` of the operands and one token for each operator.
 macro_rules! arithmetic {
-    ($lanes:ty, $expression:ident, $add:tt, $sub:tt, $mul:tt, $div:tt) => {
-        arithmetic!(@ $lanes, $expression, Add, add, $add);
-        arithmetic!(@ $lanes, $expression, Sub, sub, $sub);
-        arithmetic!(@ $lanes, $expression, Mul, mul, $mul);
-        arithmetic!(@ $lanes, $expression, Div, div, $div);
+    ([$($generic:tt)*] $lanes:ty, $expression:ident, $add:tt, $sub:tt, $mul:tt, $div:tt) => {
+        arithmetic!(@ [$($generic)*] $lanes, $expression, Add, add, $add);
+        arithmetic!(@ [$($generic)*] $lanes, $expression, Sub, sub, $sub);
+        arithmetic!(@ [$($generic)*] $lanes, $expression, Mul, mul, $mul);
+        arithmetic!(@ [$($generic)*] $lanes, $expression, Div, div, $div);
     };
-    (@ $lanes:ty, $expression:ident, $operator:ident, $method:ident, $token:tt) => {
-        impl std::ops::$operator for $lanes {
+    (@ [$($generic:tt)*] $lanes:ty, $expression:ident, $operator:ident, $method:ident, $token:tt) => {
+        impl<$($generic)*> std::ops::$operator for $lanes {
             type Output = Self;
 
             #[inline(always)]
@@ -72,7 +81,6 @@ macro_rules! arithmetic {
     };
 }
 
-#[cfg(target_arch = "x86_64")]
 pub(super) use arithmetic;
 
 #[derive(Clone, Copy)]
@@ -87,7 +95,7 @@ macro_rules! each_lane {
     };
 }
 
-arithmetic!(Plain, each_lane, +, -, *, /);
+arithmetic!([] Plain, each_lane, +, -, *, /);
 
 impl Lanes for Plain {
     type Cpu = ();
@@ -104,11 +112,25 @@ impl Lanes for Plain {
     }
 
     #[inline]
-    fn cpu(self) {}
-
-    #[inline]
     fn line(self) -> Line {
         Line(self.0)
+    }
+
+    #[inline]
+    fn sum(self) -> f64 {
+        self.line().total()
+    }
+
+    #[inline]
+    fn transpose(rows: [Self; LANES]) -> [Self; LANES] {
+        std::array::from_fn(|column| each_lane!(row => rows[row].0[column]))
+    }
+}
+
+impl Elementwise for Plain {
+    #[inline]
+    fn all(self, value: f64) -> Self {
+        Self([value; LANES])
     }
 
     // On x86 this is eight library calls, and inlining them would only bloat every kernel.
@@ -147,11 +169,6 @@ impl Lanes for Plain {
     #[inline]
     fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self {
         each_lane!(i => if self.0[i] < bound.0[i] { below.0[i] } else { otherwise.0[i] })
-    }
-
-    #[inline]
-    fn sum(self) -> f64 {
-        self.line().total()
     }
 
     #[inline]

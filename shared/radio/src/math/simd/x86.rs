@@ -5,8 +5,8 @@ use std::arch::x86_64::{__m128d, __m256d, __m512d, _CMP_LT_OQ, _MM_FROUND_NO_EXC
 use bytemuck::cast;
 use pulp::x86::{V3, V4};
 
-use super::lanes::{Lanes, arithmetic};
-use crate::math::line::Line;
+use super::lanes::{Elementwise, Lanes, arithmetic};
+use crate::math::line::{LANES, Line};
 
 #[derive(Clone, Copy)]
 pub struct Avx2(V3, [__m256d; 2]);
@@ -36,8 +36,8 @@ macro_rules! whole {
     };
 }
 
-arithmetic!(Avx2, halves, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_div_pd);
-arithmetic!(Avx512, whole, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_div_pd);
+arithmetic!([] Avx2, halves, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_div_pd);
+arithmetic!([] Avx512, whole, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_div_pd);
 
 #[inline(always)]
 fn sum_halves(cpu: V3, [low, high]: [__m256d; 2]) -> f64 {
@@ -61,13 +61,36 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn cpu(self) -> Self::Cpu {
-        self.0
+    fn line(self) -> Line {
+        cast(self.1)
     }
 
     #[inline(always)]
-    fn line(self) -> Line {
-        cast(self.1)
+    fn sum(self) -> f64 {
+        sum_halves(self.0, self.1)
+    }
+
+    #[inline(always)]
+    fn transpose(rows: [Self; LANES]) -> [Self; LANES] {
+        let (avx, mut columns) = (rows[0].0.avx, rows);
+        for (down, across) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let (quarter, first) = (&rows[4 * down..], 4 * across);
+            let [a, b, c, d] = [quarter[0].1[across], quarter[1].1[across], quarter[2].1[across], quarter[3].1[across]];
+            let even = [avx._mm256_unpacklo_pd(a, b), avx._mm256_unpacklo_pd(c, d)];
+            let odd = [avx._mm256_unpackhi_pd(a, b), avx._mm256_unpackhi_pd(c, d)];
+            for (column, [top, bottom]) in [(first, even), (first + 1, odd)] {
+                columns[column].1[down] = avx._mm256_permute2f128_pd::<0x20>(top, bottom);
+                columns[column + 2].1[down] = avx._mm256_permute2f128_pd::<0x31>(top, bottom);
+            }
+        }
+        columns
+    }
+}
+
+impl Elementwise for Avx2 {
+    #[inline(always)]
+    fn all(self, value: f64) -> Self {
+        Self::splat(self.0, value)
     }
 
     #[inline(always)]
@@ -107,11 +130,6 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn sum(self) -> f64 {
-        sum_halves(self.0, self.1)
-    }
-
-    #[inline(always)]
     fn bits_and(self, other: Self) -> Self {
         halves!(_mm256_and_pd, self, other)
     }
@@ -147,13 +165,51 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn cpu(self) -> Self::Cpu {
-        self.0
+    fn line(self) -> Line {
+        cast(self.1)
     }
 
     #[inline(always)]
-    fn line(self) -> Line {
-        cast(self.1)
+    fn sum(self) -> f64 {
+        sum_halves(*self.0, cast(self.1))
+    }
+
+    /// Three rounds, each of which takes the even and the odd lanes of two neighbours apart.
+    #[inline(always)]
+    fn transpose(mut rows: [Self; LANES]) -> [Self; LANES] {
+        let avx = rows[0].0.avx512f;
+        let [even, odd] = [cast([0u64, 2, 4, 6, 8, 10, 12, 14]), cast([1u64, 3, 5, 7, 9, 11, 13, 15])];
+        for _ in 0..3 {
+            let before = rows;
+            for pair in 0..LANES / 2 {
+                rows[pair].1 = avx._mm512_permutex2var_pd(before[2 * pair].1, even, before[2 * pair + 1].1);
+                rows[pair + LANES / 2].1 = avx._mm512_permutex2var_pd(before[2 * pair].1, odd, before[2 * pair + 1].1);
+            }
+        }
+        rows
+    }
+
+    /// The divider is slow on eight lanes, so this refines an estimate of 14 bits. Two of Newton's steps come within a
+    /// unit of the last place, and a third then rounds correctly unless the divisor's mantissa is all ones, where the
+    /// answer's last bit is always set (P. Markstein, IBM Journal of Research and Development 34, 1990).
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        let avx = self.0.avx512f;
+        let mut estimate = Self(self.0, avx._mm512_rcp14_pd(self.1));
+        for _ in 0..3 {
+            estimate = estimate.mul_add(self.neg_mul_add(estimate, self.all(1.0)), estimate);
+        }
+        let (one, bits) = (avx._mm512_set1_epi64(1), cast(estimate.1));
+        let next = avx._mm512_add_epi64(cast(self.1), one);
+        let all_ones = avx._mm512_testn_epi64_mask(next, avx._mm512_set1_epi64((1 << 52) - 1));
+        Self(self.0, cast(avx._mm512_mask_or_epi64(bits, all_ones, bits, one)))
+    }
+}
+
+impl Elementwise for Avx512 {
+    #[inline(always)]
+    fn all(self, value: f64) -> Self {
+        Self::splat(self.0, value)
     }
 
     #[inline(always)]
@@ -190,11 +246,6 @@ impl Lanes for Avx512 {
     fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self {
         let mask = self.0.avx512f._mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.1, bound.1);
         Self(self.0, self.0.avx512f._mm512_mask_blend_pd(mask, otherwise.1, below.1))
-    }
-
-    #[inline(always)]
-    fn sum(self) -> f64 {
-        sum_halves(*self.0, cast(self.1))
     }
 
     #[inline(always)]

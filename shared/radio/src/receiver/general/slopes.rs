@@ -16,6 +16,11 @@ use crate::math::matrix::{Matrix, Vector};
 use crate::receiver::LEAST_POWER_W;
 use crate::receiver::pilot_group::row_start;
 
+/// On a pilot of more users than this, most are far away. The curvature leaves out those whose coherent interference is
+/// under this share of the disturbance, which makes it wrong by about as much.
+const CROWDED: usize = 8;
+const NEGLIGIBLE: f64 = 1e-4;
+
 #[derive(Default)]
 pub struct Scratch {
     /// Results with a column for every user of the scenario.
@@ -26,6 +31,8 @@ pub struct Scratch {
     projections: Matrix,
     row_weights: Vec<f64>,
     amounts: Vec<f64>,
+    /// The rows of the Woodbury factors that they stand for.
+    kept: Vec<usize>,
 }
 
 impl General {
@@ -86,7 +93,7 @@ impl General {
 
     fn add_curvature(&mut self, user: usize, weight: f64) {
         let (cpu, filter, streams) = (self.cpu, &self.filters[user], &self.streams[user]);
-        let Scratch { whole, by_stream, by_sharer, projections, row_weights, amounts } = &mut self.scratch;
+        let Scratch { whole, by_stream, by_sharer, projections, row_weights, amounts, kept } = &mut self.scratch;
         let (count, weight) = (streams.aps.len(), 2.0 * weight / filter.sinr_per_watt);
         by_stream.reset(count);
         multiply(cpu, by_stream.lines_mut(), weight, filter.inverses.lines(), filter.squares.lines());
@@ -99,8 +106,14 @@ impl General {
         by_sharer.reset(count);
         projections.reset(streams.sharers.len() - 1, self.powers_w.len());
         row_weights.clear();
-        for (row, (place, y)) in filter.others(streams).enumerate() {
-            let (other, width) = (streams.sharers[place], projections.width());
+        kept.clear();
+        for (factor_row, (place, y)) in filter.others(streams).enumerate() {
+            let (other, row, width) = (streams.sharers[place], kept.len(), projections.width());
+            let (lower, pivot) =
+                (&filter.factors[row_start(factor_row)..], filter.factors[row_start(factor_row) + factor_row]);
+            if streams.sharers.len() > CROWDED && pivot * self.powers_w[other] < 1.0 + NEGLIGIBLE {
+                continue;
+            }
             multiply(cpu, by_sharer.lines_mut(), 1.0, by_stream.lines(), streams.means.lines(place));
             combine(cpu, projections.lines_mut(row), by_sharer, streams.spread.block(0..count));
             // A silent user is no variable, and its terms would only overflow.
@@ -109,10 +122,10 @@ impl General {
                 projections[row][other] -= amplitude / self.powers_w[other];
                 whole[other][other] += weight * amplitude * amplitude / self.powers_w[other];
             }
-            let lower = &filter.factors[row_start(row)..=row_start(row) + row];
-            row_weights.push(-weight / lower[row]);
+            row_weights.push(-weight / pivot);
             amounts.clear();
-            amounts.extend(lower[..row].iter().map(|entry| -entry));
+            amounts.extend(kept.iter().map(|earlier| -lower[*earlier]));
+            kept.push(factor_row);
             let (earlier, this) = projections.block_mut(0..row + 1).split_at_mut(row * width);
             combine(cpu, this, amounts, earlier);
         }

@@ -54,7 +54,8 @@ fn it_agrees_with_the_fast_path_on_the_papers_model() {
         on_every_path(|cpu| readings(&mut general(cpu, &sample), &watts, &weights).concat());
         let computed = readings(&mut general(Cpu::detect(), &sample), &watts, &weights);
         for (computed, expected) in computed.iter().zip(readings(&mut sample.uplink(Cpu::detect()), &watts, &weights)) {
-            assert_close(computed, &expected, 1e-8);
+            // The curvature leaves out the faintest users of a crowded pilot.
+            assert_close(computed, &expected, if users > 8 * sample.scenario.pilot_length { 1e-3 } else { 1e-8 });
         }
     }
 }
@@ -79,7 +80,7 @@ fn a_streams_worth_is_what_its_user_gains_by_it() {
                 receiver.redeploy(Deployment::new(&sample.scenario, links));
                 receiver.evaluate(&watts)[at % users] * watts[at % users]
             });
-            assert_close(&[without + worths[at].sinr(Link::with_bits(Some(3)).distortion_ratio())], &[with], 1e-9);
+            assert_close(&[without + worths[at].sinr(Link::with_bits(Some(3)))], &[with], 1e-9);
         }
     }
 }

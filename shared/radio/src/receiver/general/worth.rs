@@ -5,26 +5,54 @@
 //! orthogonal pilots ã is the mean and ι is 0, so the SINR is a plain sum over the streams.
 
 use super::General;
-use crate::math::kernels::rows::dots;
+use crate::math::kernels::rows::{add_scaled_lanes, dots};
+use crate::math::matrix::{Line, Vector};
+use crate::math::simd::kernel;
 use crate::math::small;
+use crate::receiver::deployment::Link;
 use crate::receiver::pilot_group::row_start;
 
-/// A stream behind a quantizer of distortion ratio ε adds `signal` / (`rest` + ε `input`) to the SINR.
+/// A stream behind a quantizer of distortion ratio ε adds `whole` / (1 + ε `input`) to the SINR.
 #[derive(Clone, Copy, Default)]
 pub struct StreamWorth {
-    signal: f64,
-    rest: f64,
+    /// What it adds unquantized.
+    pub whole: f64,
+    /// The power that the quantizer sees, over that of all that disturbs the unquantized stream.
     input: f64,
+    per_disturbance: f64,
+    /// Its place among its user's plain streams.
+    stream: usize,
 }
 
 impl StreamWorth {
     #[inline]
-    pub fn sinr(&self, distortion_ratio: f64) -> f64 {
-        if self.signal > 0.0 { self.signal / (self.rest + distortion_ratio * self.input) } else { 0.0 }
+    pub fn sinr(&self, link: Link) -> f64 {
+        if link.is_used() { self.whole / (1.0 + link.distortion_ratio() * self.input) } else { 0.0 }
+    }
+}
+
+kernel! {
+    fn add_harms<V>(cpu, receiver: &General, links: &[Link], worths: &[StreamWorth], weights: &[f64], out: &mut [Line]) {
+        for (user, ((link, worth), weight)) in links.iter().zip(worths).zip(weights).enumerate() {
+            if link.is_used() && worth.whole > 0.0 {
+                let (plain, epsilon) = (&receiver.plain[user], link.distortion_ratio());
+                let (kept, load) = (1.0 / (1.0 + epsilon * worth.input), plain.published_load.get(worth.stream).unwrap_or(&1.0));
+                let slope = weight * worth.whole * kept * kept * worth.per_disturbance;
+                add_scaled_lanes::<V>(cpu, out, slope * (1.0 + epsilon * load), plain.spread.lines(worth.stream));
+            }
+        }
     }
 }
 
 impl General {
+    /// For one access point with these links: what one more unit of each user's ln p takes from the SINRs that they add,
+    /// each SINR weighted. It leaves out the little that arrives coherently.
+    pub fn write_harms(&self, links: &[Link], worths: &[StreamWorth], weights: &[f64], out: &mut Vector) {
+        out.reset(links.len());
+        add_harms(self.cpu, self, links, worths, weights, out.lines_mut());
+        out.iter_mut().zip(self.powers_w.iter()).for_each(|(harm, watts)| *harm *= watts);
+    }
+
     /// After an evaluation: the worth of every prepared link, with a row for each access point.
     pub fn stream_worths(&self, out: &mut Vec<StreamWorth>) {
         let users = self.powers_w.len();
@@ -35,11 +63,12 @@ impl General {
             let (plain, streams, filter) = (&self.plain[user], &self.streams[user], &self.filters[user]);
             interference.resize(plain.aps.len(), 0.0);
             dots(self.cpu, &mut interference, plain.spread.block(0..plain.aps.len()), self.powers_w.lines());
+            let others: Vec<(usize, f64)> = filter.others(streams).collect();
             let mut forwarded = streams.aps.iter().zip(filter.inverses.iter()).peekable();
             for (stream, (ap, interference)) in plain.aps.iter().zip(&interference).enumerate() {
                 let (mut mean, mut uncancelled) = (plain.means[plain.own][stream], 0.0);
                 solved.clear();
-                for (row, (place, y)) in filter.others(streams).enumerate() {
+                for (row, (place, y)) in others.iter().copied().enumerate() {
                     let lower = &filter.factors[row_start(row)..=row_start(row) + row];
                     let entry = plain.means[place][stream] - small::dot(lower, &solved);
                     solved.push(entry);
@@ -55,9 +84,12 @@ impl General {
                     Some(load) => load * interference,
                     None => interference + plain.coherent_power(stream, &self.powers_w),
                 };
-                let (signal, noise) = (self.powers_w[user] * mean * mean, plain.noise[stream]);
-                out[ap * users + user] =
-                    StreamWorth { signal, rest: interference + noise + uncancelled, input: input + noise };
+                let per_disturbance = 1.0 / (interference + plain.noise[stream] + uncancelled);
+                let (whole, input) = (
+                    self.powers_w[user] * mean * mean * per_disturbance,
+                    (input + plain.noise[stream]) * per_disturbance,
+                );
+                out[ap * users + user] = StreamWorth { whole, input, per_disturbance, stream };
             }
         }
     }

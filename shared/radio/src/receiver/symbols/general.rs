@@ -92,8 +92,8 @@ kernel! {
             batch::adjoint::<V>(cpu, &mut signals.adjoint, &signals.estimates, size, amplitudes);
             batch::add_gram::<V>(cpu, &mut signals.matrix, &signals.adjoint, size, amplitudes.len());
             batch::factor::<V>(cpu, &mut signals.matrix, size, 1.0);
-            batch::solve_lower::<V>(cpu, &signals.matrix, received, 0);
-            batch::solve_upper::<V>(cpu, &signals.matrix, received);
+            batch::solve_lower::<V>(cpu, &signals.matrix, size, received, 0);
+            batch::solve_upper::<V>(cpu, &signals.matrix, size, received);
         }
         for Forwarded { user, quantizer, weight } in &ap.forwarded {
             let stream = batch::inner::<V>(cpu, &signals.estimates[user * size..][..size], received);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Uplink;
+use super::{Uplink, orthogonal};
 use crate::math::kernels::rows::{combine, dot};
 use crate::math::matrix::{Line, Matrix, Vector};
 use crate::math::simd::{Lanes, kernel};
@@ -14,7 +14,7 @@ use crate::receiver::pilot_group::{self, member, row_start};
 pub struct State {
     pub powers: Vector,
     /// The power that each access point receives, I.
-    received: Vector,
+    pub received: Vector,
     /// The coherent distortion κ Σ p_j b_j² of the group in hand.
     coherent: Vector,
     /// The inverse of each link's disturbance, w.
@@ -27,6 +27,8 @@ pub struct State {
     pub sinr_per_watt: Vector,
     /// The Woodbury factors of each user that shares a pilot, one after the other.
     pub factors: Vec<f64>,
+    /// Whether `filter` is still to be written.
+    lacks_filters: bool,
     pub amounts: Vec<f64>,
     pub row: Vector,
 }
@@ -116,7 +118,8 @@ impl Uplink {
         self.receive(powers);
         self.state.factors.clear();
         if self.is_incoherent() {
-            self.filter_alone(0..self.len());
+            orthogonal::best_filters(self.cpu, self);
+            self.state.lacks_filters = true;
             return &self.state.sinr_per_watt;
         }
         for index in 0..self.groups.len() {
@@ -136,6 +139,10 @@ impl Uplink {
     /// The same with the paper's baseline filters, which weigh every access point alike. No derivatives follow.
     pub(super) fn take_equal_filters(&mut self, powers: &[f64]) -> &Vector {
         self.receive(powers);
+        if self.is_incoherent() {
+            orthogonal::equal_filters(self.cpu, self);
+            return &self.state.sinr_per_watt;
+        }
         for index in 0..self.groups.len() {
             let group = self.groups[index].clone();
             self.load_group(&group);
@@ -156,7 +163,14 @@ impl Uplink {
         &self.state.sinr_per_watt
     }
 
-    /// User k's q at the latest evaluation.
+    /// Makes sure that the filters of the latest evaluation are written out.
+    pub fn write_filters(&mut self) {
+        if std::mem::take(&mut self.state.lacks_filters) {
+            self.filter_alone(0..self.len());
+        }
+    }
+
+    /// User k's q, once the filters are [written](Self::write_filters).
     pub fn filter(&self, k: usize) -> &[f64] {
         &self.state.filter[k]
     }
@@ -167,6 +181,7 @@ impl Uplink {
     }
 
     fn receive(&mut self, powers: &[f64]) {
+        self.state.lacks_filters = false;
         self.state.powers.set(powers.iter().copied());
         self.state.received.reset(self.aps());
         combine(self.cpu, self.state.received.lines_mut(), powers, self.snr_per_watt.block(0..powers.len()));

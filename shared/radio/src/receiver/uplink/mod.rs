@@ -14,6 +14,7 @@
 
 mod curvature;
 mod filters;
+mod orthogonal;
 mod slopes;
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,8 @@ mod tests;
 use std::ops::Range;
 
 use crate::channel::FAINTEST_GAIN;
-use crate::math::kernels::rows::{combine, multiply, total};
+use crate::math::kernels::products::transpose;
+use crate::math::kernels::rows::{add_scaled_lanes, multiply, total};
 use crate::math::matrix::{Line, Matrix, Vector};
 use crate::math::simd::{Cpu, kernel};
 use crate::receiver::Receiver;
@@ -58,17 +60,6 @@ pub struct Uplink {
 }
 
 kernel! {
-    /// Whether a row of β has a link that is heard.
-    fn is_heard<V>(cpu, beta: &[Line], per_noise: f64) -> bool {
-        let mut most = V::splat(cpu, 0.0);
-        for line in beta {
-            most = most.max(V::load(cpu, line));
-        }
-        (most * most.all(per_noise)).if_below(most.all(FAINTEST_GAIN), most.all(0.0), most.all(1.0)).sum() > 0.0
-    }
-}
-
-kernel! {
     fn over_noise<V>(cpu, out: &mut [Line], beta: &[Line], per_noise: f64) {
         for (out, beta) in out.iter_mut().zip(beta) {
             let gain = V::load(cpu, beta) * V::splat(cpu, per_noise);
@@ -78,19 +69,30 @@ kernel! {
 }
 
 kernel! {
-    /// One user's A and R, from its gains and 1/t. The ε in A is 0 for the exact variance.
-    fn link_terms<V>(cpu, out: [&mut [Line]; 2], gain: &[Line], pilot_load: &[Line], epsilon: f64, published: bool) {
-        let [slope, noise] = out;
+    /// Writes every link's A and R. `pilot_noise` is 1/(τ_p p_pilot), and the ε in A is 0 for the exact variance.
+    fn link_terms<V>(cpu, uplink: &mut Uplink, pilot_noise: f64, epsilon: f64, published: bool) {
         let (zero, faintest) = (V::splat(cpu, 0.0), V::splat(cpu, FAINTEST_GAIN));
-        for (((slope, noise), gain), load) in slope.iter_mut().zip(noise).zip(gain).zip(pilot_load) {
-            let (gain, load) = (V::load(cpu, gain), V::load(cpu, load));
-            let heard_noise = load * zero.all(1.0 + epsilon);
-            let heard_slope = match published {
-                true => (load / gain.max(faintest)).mul_add(zero.all(2.0 * epsilon), zero.all(1.0 - epsilon)) * load,
-                false => heard_noise,
-            };
-            *slope = gain.if_below(faintest, zero, heard_slope).line();
-            *noise = gain.if_below(faintest, zero.all(DEAF_NOISE), heard_noise).line();
+        let Uplink { groups, snr_per_watt, slope, noise, state, .. } = uplink;
+        for group in groups.iter() {
+            // The load of the pilot, 1/t.
+            let loads = state.row.lines_mut();
+            loads.fill(Line([pilot_noise; _]));
+            for k in group.clone() {
+                add_scaled_lanes::<V>(cpu, loads, 1.0, snr_per_watt.lines(k));
+            }
+            for k in group.clone() {
+                let out = slope.lines_mut(k).iter_mut().zip(noise.lines_mut(k));
+                for ((slope, noise), (gain, load)) in out.zip(snr_per_watt.lines(k).iter().zip(&*loads)) {
+                    let (gain, load) = (V::load(cpu, gain), V::load(cpu, load));
+                    let heard_noise = load * zero.all(1.0 + epsilon);
+                    let heard_slope = match published {
+                        true => (load / gain.max(faintest)).mul_add(zero.all(2.0 * epsilon), zero.all(1.0 - epsilon)) * load,
+                        false => heard_noise,
+                    };
+                    *slope = gain.if_below(faintest, zero, heard_slope).line();
+                    *noise = gain.if_below(faintest, zero.all(DEAF_NOISE), heard_noise).line();
+                }
+            }
         }
     }
 }
@@ -126,7 +128,8 @@ impl Uplink {
     pub fn prepare(&mut self, scenario: &Scenario, beta: &Matrix, pilots: &[usize], bits: Option<u8>) {
         let (cpu, per_noise) = (self.cpu, 1.0 / scenario.noise_w());
         self.users.clear();
-        self.users.extend((0..beta.rows()).filter(|user| is_heard(cpu, beta.lines(*user), per_noise)));
+        self.users
+            .extend((0..beta.rows()).filter(|user| beta[*user].iter().any(|gain| gain * per_noise >= FAINTEST_GAIN)));
         self.users.sort_by_key(|user| pilots[*user]);
         self.groups.clear();
         for group in self.users.chunk_by(|a, b| pilots[*a] == pilots[*b]) {
@@ -135,7 +138,7 @@ impl Uplink {
         }
 
         let (users, aps) = (self.users.len(), beta.columns());
-        let epsilon = bits.map_or(0.0, |bits| Quantizer::new(bits).distortion_ratio());
+        let epsilon = bits.map_or(0.0, |bits| Quantizer::new(bits).distortion_ratio);
         let published = scenario.distortion_in_use() == Distortion::Published;
         self.antennas = scenario.antennas as f64;
         self.inflation = 1.0 + epsilon;
@@ -146,7 +149,7 @@ impl Uplink {
         for (k, user) in self.users.iter().enumerate() {
             over_noise(cpu, self.snr_per_watt.lines_mut(k), beta.lines(*user), per_noise);
         }
-        self.snr_by_ap.set_transposed(&self.snr_per_watt);
+        transpose(cpu, &mut self.snr_by_ap, &self.snr_per_watt);
         if self.coherent_distortion > 0.0 {
             self.snr_squared.reshape(users, aps);
             let gain = self.snr_per_watt.block(0..users);
@@ -154,19 +157,7 @@ impl Uplink {
         }
 
         self.state.prepare(users, aps);
-        let (ones, load) = (&mut self.scratch.weights, &mut self.scratch.row);
-        ones.clear();
-        ones.resize(users, 1.0);
-        load.reset(aps);
-        let pilot_noise = 1.0 / (scenario.pilot_length as f64 * scenario.pilot_power_w);
-        for group in &self.groups {
-            load.lines_mut().fill(Line([pilot_noise; _]));
-            combine(cpu, load.lines_mut(), &ones[group.clone()], self.snr_per_watt.block(group.clone()));
-            for k in group.clone() {
-                let out = [self.slope.lines_mut(k), self.noise.lines_mut(k)];
-                link_terms(cpu, out, self.snr_per_watt.lines(k), load.lines(), epsilon, published);
-            }
-        }
+        link_terms(cpu, self, 1.0 / (scenario.pilot_length as f64 * scenario.pilot_power_w), epsilon, published);
     }
 
     /// The number of users that are heard.

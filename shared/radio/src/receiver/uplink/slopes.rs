@@ -39,6 +39,7 @@ impl Uplink {
 
     /// The share that the noise causes. With the users' shares it adds up to 1.
     pub(super) fn write_noise_shares(&mut self, shares: &mut Vector) {
+        self.write_filters();
         let (cpu, state) = (self.cpu, &mut self.state);
         shares.reset(self.users.len());
         for (k, share) in shares.iter_mut().enumerate() {

@@ -23,7 +23,7 @@ impl Dense {
     fn new(Sample { scenario, beta, pilots, bits }: &Sample, watts: &[f64], k: usize) -> Self {
         let (noise_w, antennas) = (scenario.noise_w(), scenario.antennas as f64);
         let snr = scenario.pilot_length as f64 * scenario.pilot_power_w / noise_w;
-        let epsilon = Quantizer::new(*bits).distortion_ratio();
+        let epsilon = Quantizer::new(*bits).distortion_ratio;
         let heard: Vec<usize> = (0..scenario.aps).filter(|m| beta[k][*m] > 0.0).collect();
         let gains = |j: usize| DVector::from_iterator(heard.len(), heard.iter().map(|m| beta[j][*m]));
         let on_pilot = (0..watts.len()).filter(|j| pilots[*j] == pilots[k]).map(gains).sum::<DVector<f64>>();
@@ -71,6 +71,7 @@ fn filters_are_the_top_generalized_eigenvectors() {
         let equal = on_every_path(|cpu| sample.uplink(cpu).evaluate_equal_filters(&watts).to_vec());
         let best = on_every_path(|cpu| sample.uplink(cpu).evaluate(&watts).to_vec());
         uplink.evaluate(&watts);
+        uplink.write_filters();
         for (k, user) in uplink.users.iter().enumerate() {
             let dense = Dense::new(&sample, &all_watts, *user);
             let (sinr, filter) = dense.best();

@@ -42,16 +42,17 @@ pub fn improve(
 ) -> Option<(Deployment, Powers)> {
     let passes = if receiver.is_sampled() { SAMPLED_PASSES } else { 1 };
     let mut search = Search::new(freedom, site, receiver, promise, work);
-    let (mut best, mut from): (Option<Design>, _) = (None, (site.deployment.links(), start_w));
-    let mut trace = vec![start_mbit_per_j];
+    let (links, multipliers) = (site.deployment.links(), vec![0.0; start_w.len()]);
+    let mut best =
+        Design { links, powers: Powers::default(), all_w: start_w, multipliers, ee_mbit_per_j: start_mbit_per_j };
+    let mut trace = Vec::new();
     for _ in 0..passes {
-        let (links, watts) = from;
-        search.receiver.redeploy(Deployment::new(site.scenario, links.clone()));
-        let served_w: Vec<f64> = search.receiver.users().iter().map(|user| watts[*user]).collect();
-        search.receiver.adapt(&served_w, Detail::Slopes);
-
-        let steps = search.run(links, &watts);
-        let to_beat = trace[trace.len() - 1];
+        if search.receiver.is_sampled() {
+            search.receiver.redeploy(Deployment::new(site.scenario, best.links.clone()));
+            let served_w: Vec<f64> = search.receiver.users().iter().map(|user| best.all_w[*user]).collect();
+            search.receiver.adapt(&served_w, Detail::Slopes);
+        }
+        let (steps, to_beat) = (search.run(&best), best.ee_mbit_per_j);
         // With its own combiners the last design may just miss a floor, and then earlier ones are tried.
         let mut backwards = (0..usize::BITS).map_while(|doubling| steps.len().checked_sub(1 << doubling));
         let confirm =
@@ -60,11 +61,12 @@ pub fn improve(
         let is_between = |ee: &f64| *ee > to_beat && *ee < design.ee_mbit_per_j;
         trace
             .extend(steps[..at].iter().map(|step| step.ee_mbit_per_j).filter(is_between).chain([design.ee_mbit_per_j]));
-        from = (design.links.clone(), design.all_w.clone());
-        best = Some(design);
+        best = design;
     }
-    let Design { links, powers, .. } = best?;
-    let deployment = Deployment::new(site.scenario, links);
+    if trace.is_empty() {
+        return None;
+    }
+    let deployment = Deployment::new(site.scenario, best.links);
     search.receiver.redeploy(deployment.clone());
-    Some((deployment, Powers { trace: trace.split_off(1), start_ee_mbit_per_j: Some(start_mbit_per_j), ..powers }))
+    Some((deployment, Powers { trace, start_ee_mbit_per_j: Some(start_mbit_per_j), ..best.powers }))
 }

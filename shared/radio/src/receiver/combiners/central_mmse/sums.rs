@@ -114,7 +114,7 @@ kernel! {
 fn solve_unit<V: Lanes>(cpu: V::Cpu, lower: &[Complex], x: &mut [Complex], k: usize) {
     x.fill(Complex::default());
     x[k][0] = Line([1.0; _]);
-    solve_lower::<V>(cpu, lower, x, k);
+    solve_lower::<V>(cpu, lower, x.len(), x, k);
 }
 
 kernel! {
@@ -155,14 +155,14 @@ kernel! {
             let solution = if depth < known {
                 let combiner = &mut sums.combiners[member * depth..][..depth];
                 combiner.copy_from_slice(&sums.columns[k * depth..][..depth]);
-                solve_lower::<V>(cpu, &sums.matrix, combiner, 0);
+                solve_lower::<V>(cpu, &sums.matrix, depth, combiner, 0);
                 combiner
             } else {
                 let x = &mut sums.mixtures[member * known..][..known];
                 solve_unit::<V>(cpu, &sums.matrix, x, *k);
                 x
             };
-            solve_upper::<V>(cpu, &sums.matrix, solution);
+            solve_upper::<V>(cpu, &sums.matrix, solution.len(), solution);
         }
         match (depth < known, V::TILE_LINES > 1) {
             (true, _) => {}

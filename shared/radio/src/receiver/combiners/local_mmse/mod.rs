@@ -77,20 +77,21 @@ impl Local {
         let (estimates, (column, multiple)): (&Estimates, _) = (air.estimates, self.columns[user]);
         let target = self.plan.targets.partition_point(|target| target.column < column);
         let (count, per_sample) = (self.plan.amplitudes.len(), multiple / air.samples.count() as f64);
-        let (entries, row) = (estimates.entries(), target * count..(target + 1) * count);
+        let entries = estimates.entries();
 
         self.outer.resize(entries, 0.0);
         total_outer(&mut self.outer, &self.sums.outer[target * entries..], estimates.size, multiple * per_sample);
         streams.noise[stream] = small::trace(&self.outer, estimates.size);
         self.powers.clear();
-        self.powers.extend(self.sums.powers[row.clone()].iter().map(|sum| multiple * per_sample * sum.total()));
+        let sums = (0..count).map(|column| self.sums.powers[self.plan.place_of_power(target, column)].total());
+        self.powers.extend(sums.map(|sum| multiple * per_sample * sum));
         let spread = &mut streams.spread[stream];
         for (spread, (column, multiple)) in spread.iter_mut().zip(&self.columns) {
             *spread = multiple * multiple * self.powers[*column];
         }
         for (place, sharer) in streams.sharers.iter().enumerate() {
             let (column, multiple) = self.columns[*sharer];
-            let mean = multiple * per_sample * self.sums.amplitudes[row.start + column].total();
+            let mean = multiple * per_sample * self.sums.amplitudes[target * count + column].total();
             streams.means[place][stream] = mean;
             spread[*sharer] -= mean * mean;
         }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::channel::estimates::Estimates;
 use crate::math::kernels::batch::{
-    add_gram, add_real_outer, add_real_product, adjoint, apply, factor, inner, real_inner, set_real, solve_lower,
-    solve_upper,
+    add_gram, add_inners, add_real_outer, add_real_product, adjoint, apply, factor, load, real_inner, set_real,
+    solve_lower, solve_upper, store, tile_rows, zero,
 };
 use crate::math::line::{Complex, Line};
 use crate::math::simd::{Lanes, kernel};
@@ -24,6 +24,21 @@ pub struct Plan {
     pub unknown: Vec<f64>,
     pub amplitudes: Vec<f64>,
     pub targets: Vec<Target>,
+}
+
+impl Plan {
+    /// Whether every column is a target. As A is Hermitian, the powers on and under the diagonal then tell all.
+    #[inline]
+    fn is_symmetric(&self) -> bool {
+        self.targets.len() == self.amplitudes.len()
+    }
+
+    /// Where the sum of a target's |vᴴ c|² for a column is kept.
+    pub fn place_of_power(&self, target: usize, column: usize) -> usize {
+        let (row, column) =
+            if self.is_symmetric() { (target.max(column), target.min(column)) } else { (target, column) };
+        row * self.amplitudes.len() + column
+    }
 }
 
 #[derive(Default)]
@@ -62,6 +77,33 @@ impl Sums {
     }
 }
 
+/// Adds |vᴴ c|² in tiles of two combiners by `C` columns.
+#[inline(always)]
+fn add_powers<V: Lanes, const C: usize>(
+    cpu: V::Cpu,
+    powers: &mut [Line],
+    plan: &Plan,
+    [combiners, columns]: [&[Complex]; 2],
+    size: usize,
+) {
+    let (targets, count) = (plan.targets.len(), plan.amplitudes.len());
+    for i in (0..targets).step_by(2) {
+        for j in (0..if plan.is_symmetric() { count.min(i + 2) } else { count }).step_by(C) {
+            let (down, across, mut tile) =
+                (tile_rows::<2>(i, targets), tile_rows::<C>(j, count), [[zero::<V>(cpu); C]; 2]);
+            add_inners(cpu, &mut tile, (combiners, size, down), (columns, across), size);
+            for (r, amplitudes) in tile.iter().enumerate() {
+                for (c, amplitude) in amplitudes.iter().enumerate() {
+                    if i + r < targets && j + c < count {
+                        let power = &mut powers[(i + r) * count + j + c];
+                        *power = add_real_product(V::load(cpu, power), *amplitude, *amplitude).line();
+                    }
+                }
+            }
+        }
+    }
+}
+
 #[inline(always)]
 fn add_sized<V: Lanes>(
     cpu: V::Cpu,
@@ -85,17 +127,18 @@ fn add_sized<V: Lanes>(
     add_gram::<V>(cpu, matrix, &sums.adjoint, size, count);
     factor::<V>(cpu, matrix, size, 1.0);
 
-    // The solutions are chains of dependent steps, and overlap best in a loop of their own.
     for (combiner, target) in sums.combiners.chunks_exact_mut(size).zip(&plan.targets) {
-        combiner.copy_from_slice(&columns[target.column * size..][..size]);
-        solve_lower::<V>(cpu, matrix, combiner, 0);
-        solve_upper::<V>(cpu, matrix, combiner);
+        for (out, entry) in combiner.iter_mut().zip(&columns[target.column * size..][..size]) {
+            *out = store(load::<V>(cpu, entry));
+        }
+    }
+    solve_lower::<V>(cpu, matrix, size, &mut sums.combiners, 0);
+    solve_upper::<V>(cpu, matrix, size, &mut sums.combiners);
+    match V::TILE_LINES {
+        1 => add_powers::<V, 1>(cpu, &mut sums.powers, plan, [&sums.combiners, columns], size),
+        _ => add_powers::<V, 2>(cpu, &mut sums.powers, plan, [&sums.combiners, columns], size),
     }
     for (at, (combiner, target)) in sums.combiners.chunks_exact(size).zip(&plan.targets).enumerate() {
-        for (power, column) in sums.powers[at * count..][..count].iter_mut().zip(columns.chunks_exact(size)) {
-            let amplitude = inner::<V>(cpu, combiner, column);
-            *power = add_real_product(V::load(cpu, power), amplitude, amplitude).line();
-        }
         for sharer in target.sharers.clone() {
             let sum = &mut sums.amplitudes[at * count + sharer];
             *sum = (V::load(cpu, sum) + real_inner(cpu, combiner, &columns[sharer * size..][..size])).line();
