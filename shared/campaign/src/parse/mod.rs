@@ -121,6 +121,9 @@ impl<'a> Source<'a> {
         }
         let problem = match nearest_key(key, keys::names().chain(top_names())) {
             Some("together") => format!("`{}` is no scenario key; `together` stands under [sweep]", excerpt(key)),
+            Some(section) if SECTIONS.contains(&section) => {
+                format!("`{}` is no scenario key; `{section}` is a section of its own", excerpt(key))
+            }
             Some(top) if keys::find(top).is_none() => format!(
                 "`{}` is no scenario key; `{top}` holds for the whole campaign, and stands above the first [section]",
                 excerpt(key)

@@ -77,6 +77,7 @@ fn labels_are_found_and_change_no_key() {
     assert_eq!((super::series(&campaign), warnings(&campaign)), (super::series(&parse(plain)), String::new()));
     assert_round_trips(&campaign);
     assert_says(warnings(&parse("[labels]\nmax_ee = 'Ours'")), &["`max_ee`", "did you mean `max-ee`"]);
+    refused("[scenario]\nlabel = 'Ours'", &["`labels` is a section of its own"]);
     refused("[labels]\nmax-ee = ''", &["line 2", "1 to 200 characters"]);
     let many: String = (0..=1000).map(|number| format!("{number} = 'a'\n")).collect();
     refused(&format!("[labels]\n{many}"), &["at most 1000 labels"]);
