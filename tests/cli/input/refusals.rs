@@ -60,13 +60,13 @@ fn too_many_gains_are_refused_before_memory_is_taken() {
     let sandbox = Sandbox::new();
     let header = "{'descr': '<f8', 'fortran_order': False, 'shape': (16000, 16000), }\n";
     let npy = [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes()].concat();
-    for (name, start) in [("huge.npy", &npy[..]), ("huge.csv", b"-80,-90\n")] {
+    for (name, start, limit) in [("huge.npy", &npy[..], "50000000 gains"), ("huge.csv", b"-80,-90\n", "1.4 GB")] {
         // The file is sparse, so it takes no disk.
         std::fs::File::options().append(true).open(sandbox.write(name, start)).unwrap().set_len(2 << 30).unwrap();
         sandbox.write("huge.toml", format!("[scenario]\ngains = '{name}'"));
         let output = in_little_memory(&sandbox, &["check", "huge.toml"]);
         assert_eq!(output.code, Some(2));
-        assert_says(&output.stderr, &[name, "50000000 gains"]);
+        assert_says(&output.stderr, &[name, limit]);
     }
 }
 

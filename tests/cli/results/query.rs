@@ -105,7 +105,7 @@ fn where_keeps_rows_and_names_a_slip() {
         (&["c", "--where", "scheme=maxee"], "did you mean \"max-ee\"?"),
         (&["c", "--where", "bits"], "KEY=VALUE"),
         (&["c", "--best", "users"], "does not sweep it"),
-        (&["c.toml"], "did you mean \"c\"?"),
+        (&["c.tom"], "did you mean \"c\"?"),
         (&["c", "--store", "elsewhere"], "no store in elsewhere"),
     ] {
         let refused = sandbox.exits(2, &[&["query"], args].concat());
