@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use cellfarm_campaign::Value;
-use cellfarm_campaign::results::{Estimate, Row};
+use cellfarm_campaign::results::{Estimate, Figure, Row};
 
 use crate::error::AnalysisError;
-use crate::paired::{by_drop, compare, link_ee_mbit_per_j, mean};
+use crate::paired::{by_drop, compare};
 use crate::source::Source;
 use crate::summary::{advise_key, key_cells, key_names, summary_table};
 use crate::table::{Cell, Table};
@@ -51,27 +51,22 @@ fn is_significant(ee: f64, lead: Estimate) -> Option<bool> {
 }
 
 impl Ranking {
-    fn mean<S: Source>(self, source: &S, row: &Row) -> Result<Option<f64>, S::Error> {
+    fn mean(self, row: &Row) -> Option<f64> {
         let estimate = match self {
             Self::Formula => row.summary.ee_mbit_per_j,
-            Self::Simulation => mean(&simulated(source, row)?),
+            Self::Simulation => row.summary.mean(Figure::LinkEe),
         };
-        Ok(estimate.map(|ee| ee.value))
+        estimate.map(|ee| ee.value)
     }
 
     fn leads<S: Source>(self, source: &S, pairs: &[(&Row, &Row)]) -> Result<Vec<Option<Estimate>>, S::Error> {
-        let lead =
-            |(row, rival): &(&Row, &Row)| Ok(compare(&simulated(source, row)?, &simulated(source, rival)?).difference);
+        let simulated = |row: &Row| by_drop(source, row, Figure::LinkEe);
+        let lead = |(row, rival): &(&Row, &Row)| Ok(compare(&simulated(row)?, &simulated(rival)?).difference);
         match self {
             Self::Formula => source.leads_mbit_per_j(pairs),
             Self::Simulation => pairs.iter().map(lead).collect(),
         }
     }
-}
-
-fn simulated<S: Source>(source: &S, row: &Row) -> Result<Vec<f64>, S::Error> {
-    let bandwidth_hz = source.campaign().point(row.point).scenario.bandwidth_hz;
-    by_drop(source, row, |figures| link_ee_mbit_per_j(figures, bandwidth_hz))
 }
 
 /// The best of each group of rows that differ only in `keys`, with its lead over the runner-up.
@@ -94,7 +89,7 @@ pub fn best_table<S: Source>(source: &S, rows: &[Row], keys: &[&str], ranking: R
     for row in rows {
         let place = *places.entry(format!("{:?}", cells(row, false))).or_insert(groups.len());
         groups.resize_with(places.len(), Vec::new);
-        groups[place].extend(ranking.mean(source, row)?.map(|ee| (row, ee)));
+        groups[place].extend(ranking.mean(row).map(|ee| (row, ee)));
     }
     groups.retain(|group| !group.is_empty());
     let note = (groups.len() < places.len()).then(|| {

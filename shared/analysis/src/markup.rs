@@ -5,7 +5,7 @@ use cellfarm_campaign::results::Estimate;
 use crate::table::printable;
 
 /// Also spells out the two characters that XML forbids besides the controls.
-fn legal(text: &str) -> String {
+pub fn legal(text: &str) -> String {
     printable(text).replace('\u{fffe}', "\\u{fffe}").replace('\u{ffff}', "\\u{ffff}")
 }
 
@@ -17,15 +17,6 @@ pub fn escape(text: &str) -> String {
         .replace('>', "&gt;")
         .replace('"', "&quot;")
         .replace('\'', "&#39;")
-}
-
-/// Text for a plot, which escapes it itself. Long names lose their middle, as they tend to differ at their ends.
-pub fn shorten(text: &str) -> String {
-    let letters: Vec<char> = legal(text).chars().collect();
-    match letters.len() {
-        ..=52 => letters.iter().collect(),
-        length => letters[..30].iter().chain(&['…']).chain(&letters[length - 20..]).collect(),
-    }
 }
 
 fn decimals(value: f64, digits: i32) -> usize {

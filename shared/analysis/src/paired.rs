@@ -1,6 +1,6 @@
 //! Means and paired comparisons of per-drop figures, on the statistics of a campaign's summary.
 
-use cellfarm_campaign::results::{Estimate, Figures, Paired, Row};
+use cellfarm_campaign::results::{Estimate, Figure, Paired, Row};
 
 use crate::source::Source;
 
@@ -23,12 +23,11 @@ pub struct Comparison {
 /// assert_eq!((comparison.drops, comparison.ratio.unwrap().value), (2, 2.0));
 /// ```
 pub fn compare(own: &[f64], other: &[f64]) -> Comparison {
-    let (mut paired, mut drops) = (Paired::default(), 0);
+    let mut paired = Paired::default();
     for (own, other) in own.iter().zip(other).filter(|(own, other)| !own.is_nan() && !other.is_nan()) {
         paired.add(*own, *other);
-        drops += 1;
     }
-    Comparison { drops, difference: paired.difference(), ratio: paired.ratio() }
+    Comparison { drops: paired.count(), difference: paired.difference(), ratio: paired.ratio() }
 }
 
 /// The mean of the figures that are not NaN, with its 95% interval.
@@ -37,22 +36,14 @@ pub fn mean(figures: &[f64]) -> Option<Estimate> {
 }
 
 /// One figure of each drop of a row, as [`compare`] takes them.
-pub(crate) fn by_drop<S: Source>(
-    source: &S,
-    row: &Row,
-    figure: impl Fn(&Figures) -> Option<f64>,
-) -> Result<Vec<f64>, S::Error> {
+pub(crate) fn by_drop<S: Source>(source: &S, row: &Row, figure: Figure) -> Result<Vec<f64>, S::Error> {
+    let scenario = source.campaign().point(row.point).scenario;
     let mut figures = Vec::new();
     source.batches(row, &mut |batch| {
         for (drop, record) in batch.records() {
             figures.resize(drop as usize, f64::NAN);
-            figures.push(record.figures().and_then(&figure).unwrap_or(f64::NAN));
+            figures.push(record.figures().and_then(|figures| figures.get_in(figure, &scenario)).unwrap_or(f64::NAN));
         }
     })?;
     Ok(figures)
-}
-
-/// The energy efficiency that the simulated rates give, at the same consumption.
-pub(crate) fn link_ee_mbit_per_j(figures: &Figures, bandwidth_hz: f64) -> Option<f64> {
-    Some(bandwidth_hz / 1e6 * figures.link_sum_se_bps_hz? / figures.power_w)
 }

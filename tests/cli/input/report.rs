@@ -1,5 +1,9 @@
 //! What a report says and holds. `.ci/check_report.py` checks how a browser lays it out.
 
+mod figures;
+mod findings;
+mod several;
+
 use super::assert_says;
 use crate::support::{Sandbox, parse_csv};
 
@@ -20,6 +24,50 @@ fn reported(top: &str, rest: &str) -> Sandbox {
 fn plots(sandbox: &Sandbox) -> Vec<String> {
     let page = sandbox.read("out/index.html");
     page.split("<figure id=\"").skip(1).map(|rest| rest.split('"').next().unwrap().into()).collect()
+}
+
+/// The text between each `start` of a page and the next tag, as a reader sees it.
+fn texts(page: &str, start: &str) -> Vec<String> {
+    let unescape = |text: &str| {
+        text.replace("&#39;", "'")
+            .replace("&quot;", "\"")
+            .replace("&lt;", "<")
+            .replace("&gt;", ">")
+            .replace("&amp;", "&")
+    };
+    page.split(start).skip(1).map(|rest| unescape(rest.split('<').next().unwrap())).collect()
+}
+
+/// What a page says before its plots.
+struct Said {
+    headline: String,
+    cautions: String,
+    remarks: String,
+}
+
+fn said(sandbox: &Sandbox) -> Said {
+    let page = sandbox.read("out/index.html");
+    let [headline, cautions, remarks] =
+        ["<p class=\"headline\">", "<p class=\"caution\">", "<li>"].map(|start| texts(&page, start).join("\n"));
+    Said { headline, cautions, remarks }
+}
+
+/// The number that follows the first `words` in `text`.
+#[track_caller]
+fn number_after(text: &str, words: &str) -> f64 {
+    let (_, rest) = text.split_once(words).unwrap_or_else(|| panic!("expected {words:?} in:\n{text}"));
+    rest.split(|letter: char| !letter.is_ascii_digit() && letter != '.')
+        .next()
+        .unwrap()
+        .trim_end_matches('.')
+        .parse()
+        .unwrap()
+}
+
+/// A column of the rows that `query` gives with these arguments.
+fn column(sandbox: &Sandbox, arguments: &[&str], name: &str) -> Vec<f64> {
+    let rows = parse_csv(&sandbox.ok(&[&["query", "--format", "csv"], arguments].concat()).stdout);
+    rows.iter().map(|row| row[name].parse().unwrap()).collect()
 }
 
 #[track_caller]
@@ -66,23 +114,6 @@ fn its_parameters_reproduce_it() {
 }
 
 #[test]
-fn a_variant_name_stays_text() {
-    let sandbox =
-        reported("drops = 3", "[[variant]]\nname = '=1+1 <script>'\n[[variant]]\nname = 'a&b \"c\"'\nbits = 1");
-    for entry in sandbox.path("out").read_dir().unwrap() {
-        let (path, text) = entry.map(|entry| (entry.path(), sandbox.read(entry.path()))).unwrap();
-        match path.extension().unwrap().to_str().unwrap() {
-            "html" | "svg" => assert!(!text.contains("<script") && !text.contains("a&b"), "{path:?}"),
-            "csv" => assert!(parse_csv(&text).iter().flat_map(|row| row.values()).all(|cell| !cell.starts_with('='))),
-            _ => {}
-        }
-    }
-    assert_says(&sandbox.read("out/ee-vs-variant.svg"), &["=1+1 &lt;script&gt;"]);
-    assert_says(&sandbox.read("out/index.html"), &["<td>=1+1 &lt;script&gt;</td>"]);
-    assert_eq!(parse_csv(&sandbox.read("out/ee-vs-variant.csv"))[0]["variant"], "'=1+1 <script>");
-}
-
-#[test]
 fn one_drop_without_a_sweep_has_plots_and_no_intervals() {
     let sandbox = reported("drops = 1", "");
     assert_has(&sandbox, &["ee-vs-scheme", "user-se-cdf", "watts-by-scheme", "convergence"]);
@@ -93,7 +124,7 @@ fn one_drop_without_a_sweep_has_plots_and_no_intervals() {
 fn points_without_results_are_explained() {
     let some = reported("drops = 4", "[sweep]\nmin_se = [0, 50]\nbackhaul_mbps = [0.1, 100]");
     assert!(parse_csv(&some.read("out/feasible-vs-min_se.csv")).iter().all(|row| row["scheme"] == "max-ee"));
-    assert_says(&some.read("out/index.html"), &["over capacity at 2 of the 4 points"]);
+    assert_says(&some.read("out/index.html"), &["over capacity at 2 of the 4 points", "0.1 Mbit/s needs 2.16 Mbit/s"]);
 
     let none = reported("drops = 4\nschemes = ['max-ee']", "min_se = 50");
     assert_eq!(plots(&none), ["feasible-vs-scheme"]);

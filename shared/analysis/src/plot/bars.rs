@@ -1,58 +1,65 @@
 //! Horizontal bars, each a stack of the same parts.
 
-use plotters::style::WHITE;
-
-use super::canvas::{Anchor, FONT, GRID, INK, Pen, draw, widest};
-use super::legend::{Group, Legend};
+use super::Chart;
+use super::area::{Area, left_edge};
+use super::canvas::{Anchor, Colour, Columns, INK, MARGIN, draw};
+use super::font;
+use super::legend::{Group, Legend, Sample};
+use super::pen::Doubts;
 use super::scale::Scale;
+use super::ticks::Below;
 use crate::markup::significant;
 
-const WIDTH: f64 = 340.0;
+/// Their lightness differs so much that a print in grey tells them apart.
+const FILLS: [Colour; 5] = [Colour(0x14315c), Colour(0xf0b030), Colour(0x008a66), Colour(0xfaf6dc), Colour(0x989898)];
 
-pub struct StackedBars {
-    pub parts: Vec<String>,
-    /// Each bar's name, and its amount of each part.
-    pub bars: Vec<(String, Vec<f64>)>,
-    pub x_label: String,
-    pub y_label: String,
+pub struct Bar {
+    pub name: String,
+    /// Its amount of each part.
+    pub amounts: Vec<f64>,
+    pub doubts: Doubts,
 }
 
-impl StackedBars {
-    pub fn to_svg(&self, title: &str) -> String {
-        let most = self.bars.iter().map(|(_, amounts)| amounts.iter().sum()).fold(0.0, f64::max);
-        let x = Scale::between(0.0, 1.16 * most);
-        let entries: Vec<_> = self.parts.iter().cloned().zip((0..).map(Pen::solid)).collect();
-        let left = FONT + 20.0 + widest(self.bars.iter().map(|(name, _)| name));
-        let groups = [Group { entries: entries.clone(), ..Group::default() }];
-        let legend = Legend::new(&groups, WIDTH);
-        let height = (24.0 * self.bars.len() as f64).max(widest([&self.y_label]).max(150.0));
-        let (top, bottom, pitch) = (legend.height, legend.height + height, height / self.bars.len() as f64);
-        let label_y = bottom + x.label_height(WIDTH) + 10.0;
-        let place = |amount: f64| left + x.share(amount) * WIDTH;
-        draw((left + WIDTH + x.overhang(WIDTH).1 + 10.0, label_y + 14.0), title, |canvas| {
-            legend.draw(canvas, left + (WIDTH - legend.width) / 2.0, |pen, from, to| {
-                canvas.rectangle((from.0 + 10.0, from.1 - 5.5), (to.0, to.1 + 5.5), pen.colour());
-            });
-            for (value, _) in &x.ticks {
-                canvas.line(&[(place(*value), top), (place(*value), bottom)], GRID, 0.7);
-                canvas.line(&[(place(*value), bottom), (place(*value), bottom + 3.5)], INK, 0.8);
-            }
-            for (index, (name, amounts)) in self.bars.iter().enumerate() {
-                let (middle, half) = (top + (index as f64 + 0.5) * pitch, (0.34 * pitch).min(15.0));
-                let mut total = 0.0;
-                for (amount, (_, pen)) in amounts.iter().zip(&entries) {
-                    let (from, to) = ((place(total), middle - half), (place(total + amount), middle + half));
-                    canvas.rectangle(from, to, pen.colour());
-                    canvas.line(&[from, (from.0, to.1)], WHITE, 0.5);
+pub struct StackedBars {
+    /// At most five.
+    pub parts: Vec<String>,
+    /// From the top down.
+    pub bars: Vec<Bar>,
+    pub x_title: String,
+    pub y_title: String,
+}
+
+impl Chart for StackedBars {
+    fn to_svg(&self, title: &str, columns: Columns) -> String {
+        let totals: Vec<f64> = self.bars.iter().map(|bar| bar.amounts.iter().sum()).collect();
+        let labels: Vec<_> = totals.iter().map(|total| significant(*total, 3)).collect();
+        let y = Scale::of_names(&self.bars.iter().rev().map(|bar| bar.name.clone()).collect::<Vec<_>>());
+        let (left, page_width) = (left_edge(&y), columns.width());
+        let width = page_width - left - MARGIN - 4.0;
+        let signs = Group::of_doubts(self.bars.iter().map(|bar| bar.doubts));
+        let beside = font::widest(&labels) + if signs.entries.is_empty() { 7.0 } else { 17.0 };
+        let x = Scale::between(0.0, totals.iter().fold(1e-9, |a: f64, b| a.max(*b)) * width / (width - beside));
+        let parts = Group::of(self.parts.iter().cloned().zip(FILLS.map(Sample::Patch)));
+        let legend = Legend::new(&[parts, signs], page_width);
+        let height = (14.0 * self.bars.len() as f64).max(font::width(&self.y_title).clamp(50.0, 140.0));
+        let area = Area { corner: (left, legend.bottom()), size: (width, height), x: &x, y: &y };
+        let (below, half) = (Below::new(&x, width, (10.0, 4.0)), (0.35 * height / self.bars.len() as f64).min(8.0));
+        draw((page_width, area.page_height(&below)), title, |canvas| {
+            legend.draw(canvas, area.middle().0);
+            area.draw_grid(canvas);
+            for (place, (bar, label)) in self.bars.iter().zip(&labels).rev().enumerate() {
+                let (mut total, mut end) = (0.0, area.place(0.0, place as f64));
+                for (amount, fill) in bar.amounts.iter().zip(FILLS).filter(|(amount, _)| **amount > 0.0) {
                     total += amount;
+                    let start = std::mem::replace(&mut end, area.place(total, place as f64));
+                    let (from, to) = ((start.0, start.1 - half), (end.0, end.1 + half));
+                    canvas.rectangle(from, to, fill);
+                    canvas.frame(from, to, INK, 0.3);
                 }
-                canvas.text(name, (left - 7.0, middle), Anchor::End);
-                canvas.styled_text(&significant(total, 3), (place(total) + 5.0, middle), Anchor::Start, 12.0, INK);
+                canvas.text(label, (end.0 + 3.0, end.1), Anchor::Start);
+                bar.doubts.draw_alone(canvas, (end.0 + font::width(label) + 9.0, end.1), 4.0, INK);
             }
-            canvas.frame((left, top), (left + WIDTH, bottom), INK, 0.8);
-            x.draw_labels_below(canvas, left, WIDTH, bottom);
-            canvas.text(&self.x_label, (left + WIDTH / 2.0, label_y), Anchor::Middle);
-            canvas.text(&self.y_label, (12.0, top + height / 2.0), Anchor::Upright);
+            area.draw_axes(canvas, &below, &self.x_title, &self.y_title);
         })
     }
 }

@@ -1,172 +1,196 @@
-//! The HTML report: which figures a campaign gets, and the files that hold them.
+//! The report: a page of findings and plots, and the files beside it.
 
-mod closeups;
-mod findings;
-mod grid;
-mod labels;
-mod layout;
-mod metric;
+mod folder;
 mod page;
-mod sweeps;
+mod part;
 
-use cellfarm_campaign::Campaign;
-use cellfarm_campaign::results::{Row, SeDistribution};
-use cellfarm_radio::{Bits, Scheme};
-use findings::RunnerUp;
-use grid::Grid;
-use sweeps::Sweep;
+use std::path::Path;
 
-use crate::best::upset;
+use cellfarm_campaign::nearest;
+use cellfarm_campaign::results::Row;
+pub use folder::{ReportFile, stale_plots};
+use part::Part;
+
 use crate::error::AnalysisError;
+use crate::figures::{self, Plot, Section};
+use crate::findings;
+use crate::plot::{Columns, to_pdf};
 use crate::source::Source;
+use crate::study::Study;
 use crate::summary::summary_table;
-use crate::table::Table;
+use crate::table::{Cell, Table};
+use crate::versus::Versus;
 
 /// The name of the page among the files of a report.
 pub const PAGE_FILE: &str = "index.html";
 const SUMMARY_FILE: &str = "summary.csv";
-const PARAMETERS_FILE: &str = "parameters.toml";
-
-struct Figure {
-    /// The stem of its files. It is made of key names, and never of users' text.
-    name: String,
-    title: String,
-    caption: String,
-    svg: String,
-    data: Table,
-}
-
-struct Section {
-    heading: String,
-    figures: Vec<Figure>,
-}
 
 /// How a report is made.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReportOptions {
-    /// Whether the report checks its headline by solving and simulating a few drops.
+    /// Whether the report checks its headline by simulating symbols on a few drops.
     pub self_check: bool,
     /// The conditions that chose the rows, each as `KEY=VALUE`.
     pub conditions: Vec<String>,
+    /// The width of every plot. By default each has the one that suits it.
+    pub width: Option<Columns>,
 }
 
 impl Default for ReportOptions {
     fn default() -> Self {
-        Self { self_check: true, conditions: Vec::new() }
+        Self { self_check: true, conditions: Vec::new(), width: None }
     }
 }
 
-/// One file of a report.
-#[derive(Clone, Debug)]
+/// The kind of file that holds one plot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct ReportFile {
-    /// Its name in the report's folder.
-    pub name: String,
-    /// Its contents.
-    pub bytes: Vec<u8>,
+pub enum PlotFormat {
+    /// With its text as text, in the reader's own Helvetica or Arial.
+    Svg,
+    /// With its font embedded.
+    Pdf,
+}
+
+impl PlotFormat {
+    /// The format that the extension of a file stands for, if any.
+    pub fn of_file(file: &Path) -> Option<Self> {
+        match file.extension()?.to_str()?.to_lowercase().as_str() {
+            "svg" => Some(Self::Svg),
+            "pdf" => Some(Self::Pdf),
+            _ => None,
+        }
+    }
 }
 
 /// All that a report needs from the store.
 pub struct Report {
-    campaign: Campaign,
-    rows: Vec<Row>,
-    /// The row with the highest mean energy efficiency.
-    best: Option<usize>,
-    runner_up: Option<RunnerUp>,
-    /// For each scheme at the best point.
-    distributions: Vec<SeDistribution>,
+    studies: Vec<Study>,
+    /// Present with several campaigns.
+    versus: Option<Versus>,
 }
 
 impl Report {
-    /// Reads what a report needs, from a campaign and all its rows.
+    /// Reads one campaign or several, each with all of its rows or some.
     pub fn read<S: Source>(campaigns: &[(&S, &[Row])]) -> Result<Self, S::Error> {
-        let [(reader, rows)] = campaigns else { return Err(AnalysisError::NoRows.into()) };
-        let (campaign, rows) = (reader.campaign().clone(), rows.to_vec());
-        if rows.len() != campaign.point_count() * campaign.schemes().len() {
+        if campaigns.is_empty() || campaigns.iter().any(|(_, rows)| rows.is_empty()) {
             return Err(AnalysisError::NoRows.into());
         }
-        let grid = Grid::new(&campaign, &rows);
-        let (mut best, mut runner_up, mut distributions) = (grid.best(0..rows.len()), None, Vec::new());
-        if let Some(best) = &mut best {
-            let rivals = (0..rows.len()).filter(|row| row != best && rows[*row].scheme == rows[*best].scheme);
-            if let Some(row) = grid.best(rivals) {
-                let lead = reader.leads_mbit_per_j(&[(&rows[*best], &rows[row])])?.pop().flatten();
-                runner_up = Some(match upset(&rows[*best], (&rows[row], grid.ee(row).unwrap_or(0.0)), lead) {
-                    Some(lead) => RunnerUp { row: std::mem::replace(best, row), lead: Some(lead) },
-                    None => RunnerUp { row, lead },
-                });
-            }
-            for step in 0..grid.schemes.len() {
-                distributions.push(reader.se_distribution(&rows[grid.schemes.moved(*best, step)])?);
-            }
+        let names: Vec<_> = campaigns.iter().map(|(source, _)| source.campaign().name()).collect();
+        if let Some(at) = (1..names.len()).find(|at| names[..*at].contains(&names[*at])) {
+            return Err(AnalysisError::RepeatedCampaign(names[at].into()).into());
         }
-        Ok(Self { campaign, rows, best, runner_up, distributions })
+        let studies: Vec<_> =
+            campaigns.iter().map(|(source, rows)| Study::read(*source, rows)).collect::<Result<_, _>>()?;
+        let sides: Vec<_> = campaigns.iter().map(|(source, _)| *source).zip(&studies).collect();
+        let versus = (sides.len() > 1).then(|| Versus::read(&sides)).transpose()?;
+        Ok(Self { studies, versus })
     }
 
-    /// Every file, with the page last.
-    pub fn files(&self, _options: &ReportOptions) -> Result<Vec<ReportFile>, AnalysisError> {
-        let grid = Grid::new(&self.campaign, &self.rows);
-        let (sections, summary) = (self.sections(&grid), summary_table(&self.campaign, &self.rows));
+    /// Every file, with the page last. It solves a few drops again, which takes some seconds at most.
+    pub fn files(&self, options: &ReportOptions) -> Result<Vec<ReportFile>, AnalysisError> {
+        let effort = 1.0 / self.studies.len() as f64;
+        let found: Vec<_> =
+            self.studies.iter().map(|study| findings::find(study, options.self_check, effort)).collect();
+        let mut parts = Vec::from_iter(self.versus.iter().map(|versus| Part {
+            heading: String::new(),
+            findings: &versus.findings,
+            sections: figures::of_campaigns(&versus.grid, versus.anchor),
+            table: versus.table.clone(),
+            table_heading: "Point by point, against the first campaign",
+            table_file: "comparison.csv".into(),
+            parameters: None,
+        }));
+        parts.extend(self.studies.iter().zip(&found).map(|(study, findings)| Part {
+            heading: if self.versus.is_some() { study.campaign.name().into() } else { String::new() },
+            findings,
+            sections: self.sections(study, |_| true),
+            table: summary_table(&study.campaign, &study.rows),
+            table_heading: "All results",
+            table_file: self.prefix(study) + SUMMARY_FILE,
+            parameters: Some((&study.campaign, self.prefix(study) + "parameters.toml")),
+        }));
+
         let mut files = Vec::new();
         let mut add = |name: &str, bytes: Vec<u8>| files.push(ReportFile { name: name.into(), bytes });
-        for figure in sections.iter().flat_map(|section| &section.figures) {
-            add(&format!("{}.svg", figure.name), figure.svg.clone().into());
-            add(&format!("{}.csv", figure.name), figure.data.to_csv());
+        for part in &parts {
+            for plot in part.sections.iter().flat_map(|section| &section.plots) {
+                add(&format!("{}.svg", plot.name), encode(plot, PlotFormat::Svg, options)?);
+                add(&format!("{}.pdf", plot.name), encode(plot, PlotFormat::Pdf, options)?);
+                add(&format!("{}.csv", plot.name), plot.data.to_csv());
+            }
+            add(&part.table_file, part.table.to_csv());
+            part.parameters.iter().for_each(|(campaign, file)| add(file, campaign.parameters().into()));
         }
-        add(SUMMARY_FILE, summary.to_csv());
-        add(PARAMETERS_FILE, self.campaign.parameters().into());
-        let findings = findings::find(&grid, self.best, self.runner_up.as_ref());
-        add(PAGE_FILE, page::render(&self.campaign, &findings, &sections, &summary).into());
+        if self.versus.is_some() {
+            add(SUMMARY_FILE, stacked(&parts[1..]).to_csv());
+        }
+        add(PAGE_FILE, page::render(&parts, &options.conditions, options.width).into());
         Ok(files)
     }
 
-    fn sections(&self, grid: &Grid) -> Vec<Section> {
-        let mut sections = Vec::new();
-        let mut add = |heading: &str, figures: Vec<Option<Figure>>| {
-            let figures: Vec<_> = figures.into_iter().flatten().collect();
-            sections.extend((!figures.is_empty()).then(|| Section { heading: heading.into(), figures }));
+    /// The file of one plot, which is named as its files are in [`Self::files`].
+    pub fn plot(&self, name: &str, format: PlotFormat, options: &ReportOptions) -> Result<Vec<u8>, AnalysisError> {
+        let plots = self.plots(|replayed| replayed == name);
+        if let Some(plot) = plots.iter().find(|plot| plot.name == name) {
+            return encode(plot, format, options);
+        }
+        let plots = self.plots(|_| true);
+        let names: Vec<_> = plots.iter().map(|plot| plot.name.as_str()).collect();
+        let advice = match nearest(name, names.iter().copied()) {
+            _ if names.is_empty() => "it has no plots at all".into(),
+            Some(near) => format!("did you mean {near:?}? It has {}", names.join(", ")),
+            None => format!("it has {}", names.join(", ")),
         };
-        let axes = grid.by_length();
-        let along = |axis: usize, anchor| Sweep { grid, x: axes[axis], anchor };
-        let main = along(0, self.best.unwrap_or(0));
-        let schemes = main.all_schemes();
-        if let Some(best) = self.best {
-            for (index, axis) in axes.iter().enumerate() {
-                let means = [&metric::EE, &metric::SUM_SE, &metric::POWER];
-                let mut figures: Vec<_> = means.map(|metric| along(index, best).figure(metric, &schemes)).into();
-                figures.extend(if index == 0 { self.extras(&main) } else { Vec::new() });
-                add(&format!("Against {}", axis.words()), figures);
-            }
-            let pairs = [(0, 1), (0, 2), (1, 2)].into_iter().filter(|(_, y)| *y < axes.len());
-            add("Two keys at once", pairs.map(|(x, y)| along(x, best).heat_map(axes[y])).collect());
-            let by_key = grid.axes.first().and_then(|_| closeups::watts(grid, best, main.x));
-            let by_scheme = (by_key.is_none() || schemes.len() > 1).then(|| closeups::watts(grid, best, &grid.schemes));
-            let user_se = closeups::user_se(grid, best, &self.distributions);
-            add("Rates and watts", vec![user_se, main.trade_off(), by_key, by_scheme.flatten()]);
-        }
-        let shares = (0..self.rows.len()).filter_map(|row| Some((row, grid.feasible_share(row)?)));
-        let infeasible: Vec<_> = shares.filter(|(_, share)| *share < 1.0).collect();
-        if let Some(&(worst, _)) = infeasible.iter().min_by(|a, b| a.1.total_cmp(&b.1)) {
-            // A scheme that ignores the floors is always feasible, which says nothing about them.
-            let mut keepers = schemes.clone();
-            keepers.retain(|step| infeasible.iter().any(|(row, _)| grid.schemes.step(*row) == *step));
-            add("Feasibility", (0..axes.len()).map(|x| along(x, worst).figure(&metric::FEASIBLE, &keepers)).collect());
-        }
-        add("Convergence", vec![self.best.and_then(|best| closeups::convergence(grid, best))]);
-        let link = vec![main.formula_and_simulation(), main.figure(&metric::FORMULA_ERROR, &schemes)];
-        add("Formula against simulation", link);
-        sections
+        Err(AnalysisError::UnknownPlot { name: name.into(), advice })
     }
 
-    /// What only the longest axis gets: the gain over equal power, and the bits that were chosen.
-    fn extras(&self, main: &Sweep) -> Vec<Option<Figure>> {
-        let mut rivals = main.all_schemes();
-        rivals.retain(|step| self.campaign.schemes()[*step] != Scheme::EqualPower);
-        let chooses_bits = self.campaign.points().any(|point| point.scenario.bits == Bits::Best);
-        vec![
-            (!rivals.is_empty()).then(|| main.figure(&metric::GAIN, &rivals)).flatten(),
-            chooses_bits.then(|| main.figure(&metric::USED_BITS, &main.all_schemes())).flatten(),
-        ]
+    /// Every plot, but of those that need a drop solved again only the ones whose name `is_wanted`.
+    fn plots(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<Plot> {
+        let compared = self.versus.iter().flat_map(|versus| figures::of_campaigns(&versus.grid, versus.anchor));
+        let own =
+            self.studies.iter().flat_map(|study| self.sections(study, |name| is_wanted(&(self.prefix(study) + name))));
+        compared.chain(own).flat_map(|section| section.plots).collect()
     }
+
+    /// What the names of a campaign's files begin with.
+    fn prefix(&self, study: &Study) -> String {
+        if self.versus.is_some() { format!("{}_", study.campaign.name()) } else { String::new() }
+    }
+
+    fn sections(&self, study: &Study, is_wanted: impl Fn(&str) -> bool) -> Vec<Section> {
+        let mut sections = figures::of_study(study, is_wanted);
+        for plot in sections.iter_mut().flat_map(|section| &mut section.plots) {
+            plot.name.insert_str(0, &self.prefix(study));
+        }
+        sections
+    }
+}
+
+fn encode(plot: &Plot, format: PlotFormat, options: &ReportOptions) -> Result<Vec<u8>, AnalysisError> {
+    let svg = plot.to_svg(options.width);
+    match format {
+        PlotFormat::Svg => Ok(svg.into()),
+        PlotFormat::Pdf => to_pdf(&svg).map_err(|reason| AnalysisError::Pdf { name: plot.name.clone(), reason }),
+    }
+}
+
+/// The tables of the campaigns below each other, with every column that any of them has.
+fn stacked(parts: &[Part]) -> Table {
+    let mut all = Table::new(["campaign"]);
+    for column in parts.iter().flat_map(|part| &part.table.columns) {
+        if !all.columns.contains(column) {
+            all.columns.push(column.clone());
+        }
+    }
+    for Part { heading, table, .. } in parts {
+        let places: Vec<_> =
+            all.columns[1..].iter().map(|name| table.columns.iter().position(|own| own == name)).collect();
+        for row in &table.rows {
+            let cells = places.iter().map(|place| place.map_or(Cell::Empty, |place| row[place].clone()));
+            all.push([heading.as_str().into()].into_iter().chain(cells).collect());
+        }
+    }
+    all
 }

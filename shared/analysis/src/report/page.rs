@@ -1,25 +1,26 @@
 //! `index.html`, with its plots and its style inside it.
 
-use cellfarm_campaign::{Campaign, shell_quote};
+use cellfarm_campaign::shell_quote;
 
-use super::findings::Findings;
-use super::{Figure, PARAMETERS_FILE, SUMMARY_FILE, Section};
+use super::part::Part;
+use crate::figures::Plot;
+use crate::findings::Findings;
 use crate::markup::escape;
+use crate::plot::Columns;
 use crate::table::Table;
 
 const MOST_TABLE_ROWS: usize = 200;
 
-pub fn render(campaign: &Campaign, findings: &Findings, sections: &[Section], summary: &Table) -> String {
-    let (name, version) = (escape(campaign.name()), env!("CARGO_PKG_VERSION"));
-    let style = include_str!("page.css");
-    let links = join(sections.iter().enumerate(), |(at, section)| {
-        format!("<a href=\"#section-{at}\">{}</a>\n", escape(&section.heading))
-    });
-    let plots = join(sections.iter().enumerate(), |(at, section)| {
-        let (heading, figures) = (escape(&section.heading), join(&section.figures, figure));
-        format!("<h2 id=\"section-{at}\">{heading}</h2>\n<div class=\"figures\">\n{figures}</div>\n")
-    });
-    let (findings, table, reproduction) = (lead(findings), table(summary), reproduction(campaign));
+/// `conditions` chose the rows. `columns` is the width of every plot, if they do not each have their own.
+pub fn render(parts: &[Part], conditions: &[String], columns: Option<Columns>) -> String {
+    let names: Vec<_> = parts.iter().filter_map(|part| Some(part.parameters.as_ref()?.0.name())).collect();
+    let (name, version, style) = (escape(&names.join(", ")), env!("CARGO_PKG_VERSION"), include_str!("page.css"));
+    let chosen = match conditions {
+        [] => String::new(),
+        _ => format!("<p>Only the rows with <code>{}</code>.</p>\n", escape(&conditions.join(" "))),
+    };
+    let body = join(parts.iter().enumerate(), |(at, each)| part(at, each, columns));
+    let commands = reproduction(parts, &names, conditions);
     format!(
         r##"<!DOCTYPE html>
 <html lang="en">
@@ -34,12 +35,7 @@ pub fn render(campaign: &Campaign, findings: &Findings, sections: &[Section], su
 </head>
 <body>
 <h1>{name}</h1>
-{findings}<nav>
-{links}<a href="#table">All results</a>
-<a href="#parameters">Parameters</a>
-</nav>
-{plots}<h2 id="table">All results</h2>
-{table}{reproduction}<footer>Made by cellfarm {version}.</footer>
+{chosen}{body}{commands}<footer>Made by cellfarm {version}.</footer>
 </body>
 </html>
 "##
@@ -50,55 +46,90 @@ fn join<T>(items: impl IntoIterator<Item = T>, render: impl Fn(T) -> String) -> 
     items.into_iter().map(render).collect()
 }
 
+/// A link to a file beside the page.
+fn link(file: &str, text: &str) -> String {
+    let encode = |byte: u8| match byte {
+        _ if byte.is_ascii_alphanumeric() || b"-._".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    format!("<a href=\"{}\">{}</a>", join(file.bytes(), encode), escape(text))
+}
+
+fn part(number: usize, part: &Part, columns: Option<Columns>) -> String {
+    let mut blocks: Vec<(&str, String)> = Vec::new();
+    for section in &part.sections {
+        let figures = join(&section.plots, |plot| figure(plot, columns));
+        blocks.push((&section.heading, format!("<div class=\"figures\">\n{figures}</div>\n")));
+    }
+    if !part.table.rows.is_empty() {
+        blocks.push((part.table_heading, table(&part.table, &part.table_file)));
+    }
+    if let Some((campaign, file)) = &part.parameters {
+        let lines = join(campaign.parameters().lines(), |line| escape(line) + "\n");
+        blocks.push(("Parameters", format!("<pre>{lines}</pre>\n<p>This is {}.</p>\n", link(file, file))));
+    }
+    let links = join(blocks.iter().enumerate(), |(at, (heading, _))| {
+        format!("<a href=\"#section-{number}-{at}\">{}</a>\n", escape(heading))
+    });
+    let blocks = join(blocks.iter().enumerate(), |(at, (heading, body))| {
+        format!("<h2 id=\"section-{number}-{at}\">{}</h2>\n{body}", escape(heading))
+    });
+    let heading = if part.heading.is_empty() {
+        String::new()
+    } else {
+        format!("<h1 class=\"part\">{}</h1>\n", escape(&part.heading))
+    };
+    format!("{heading}{}<nav>\n{links}</nav>\n{blocks}", lead(part.findings))
+}
+
 fn lead(findings: &Findings) -> String {
     let figures = join(&findings.figures, |(figure, name)| format!("<div><b>{}</b>{name}</div>\n", escape(figure)));
-    let remarks = join(&findings.remarks, |text| format!("<li>{}</li>\n", escape(text)));
     let cautions = join(&findings.cautions, |text| format!("<p class=\"caution\">{}</p>\n", escape(text)));
+    let remarks = join(&findings.remarks, |text| format!("<li>{}</li>\n", escape(text)));
     let headline = escape(&findings.headline);
     format!(
-        "<p class=\"headline\">{headline}</p>\n<div class=\"best\">\n{figures}</div>\n<ul>\n{remarks}</ul>\n{cautions}"
+        "<p class=\"headline\">{headline}</p>\n<div class=\"best\">\n{figures}</div>\n{cautions}<ul>\n{remarks}</ul>\n"
     )
 }
 
-fn figure(figure: &Figure) -> String {
+fn figure(plot: &Plot, columns: Option<Columns>) -> String {
     let (svg, name, title, caption) =
-        (&figure.svg, escape(&figure.name), escape(&figure.title), escape(&figure.caption));
+        (plot.to_svg(columns), escape(&plot.name), escape(&plot.title), escape(&plot.caption));
+    let class = if plot.columns(columns) == Columns::Two { " class=\"wide\"" } else { "" };
+    let links = join(["SVG", "PDF", "CSV"], |kind| {
+        format!(" {}", link(&format!("{}.{}", plot.name, kind.to_lowercase()), kind))
+    });
     format!(
-        "<figure id=\"{name}\">\n{svg}<figcaption><b>{title}.</b> {caption} \
-         <a href=\"{name}.svg\">SVG</a> <a href=\"{name}.csv\">CSV</a></figcaption>\n</figure>\n"
+        "<figure id=\"{name}\"{class}>\n{svg}<figcaption><b>{title}.</b> {caption}{links}</figcaption>\n</figure>\n"
     )
 }
 
-fn table(summary: &Table) -> String {
-    let shown = Table {
-        columns: summary.columns.clone(),
-        rows: summary.rows.iter().take(MOST_TABLE_ROWS).cloned().collect(),
-        key_columns: 0,
-    };
-    let head = join(&shown.columns, |name| format!("<th>{}</th>", escape(name).replace('_', "_<wbr>")));
+fn table(whole: &Table, file: &str) -> String {
+    let shown = Table { rows: whole.rows.iter().take(MOST_TABLE_ROWS).cloned().collect(), ..Table::default() };
+    let head = join(&whole.columns, |name| format!("<th>{}</th>", escape(name).replace('_', "_<wbr>")));
     let body =
         join(shown.rounded(), |row| format!("<tr>{}</tr>\n", join(row, |cell| format!("<td>{}</td>", escape(&cell)))));
-    let part = match summary.rows.len() {
+    let part = match whole.rows.len() {
         ..=MOST_TABLE_ROWS => String::new(),
         all => format!("These are the first {MOST_TABLE_ROWS} of {all} rows. "),
     };
     format!(
         "<div class=\"scroll\"><table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table></div>\n\
-         <p>{part}<a href=\"{SUMMARY_FILE}\">{SUMMARY_FILE}</a> has every row and digit.</p>\n"
+         <p>{part}{} has every row and digit.</p>\n",
+        link(file, file)
     )
 }
 
-fn reproduction(campaign: &Campaign) -> String {
-    let parameters = join(campaign.parameters().lines(), |line| escape(line) + "\n");
-    let gains = if campaign.definition().gains_ids().is_empty() {
-        ""
-    } else {
-        ", put the gains file where <code>gains</code> points from that file, and run"
-    };
-    let name = escape(&shell_quote(campaign.name()));
+fn reproduction(parts: &[Part], names: &[&str], conditions: &[String]) -> String {
+    let campaigns = || parts.iter().filter_map(|part| part.parameters.as_ref());
+    let has_files = campaigns().any(|(campaign, _)| campaign.definition().input_files().len() > 1);
+    let files =
+        if has_files { ", put the files of gains or positions where the parameters point, and run" } else { "" };
+    let runs = join(campaigns(), |(_, file)| format!("cellfarm run {}\n", escape(&shell_quote(file))));
+    let arguments = join(names, |name| format!(" {}", shell_quote(name)))
+        + &join(conditions, |condition| format!(" --where {}", shell_quote(condition)));
     format!(
-        "<h2 id=\"parameters\">Parameters</h2>\n<pre>{parameters}</pre>\n\
-         <p>This is <a href=\"{PARAMETERS_FILE}\">{PARAMETERS_FILE}</a>. To reproduce the report{gains}:</p>\n\
-         <pre>cellfarm run {PARAMETERS_FILE}\ncellfarm report {name} --output report</pre>\n"
+        "<p>To reproduce the report{files}:</p>\n<pre>{runs}cellfarm report{} --output report</pre>\n",
+        escape(&arguments)
     )
 }

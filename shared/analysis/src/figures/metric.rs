@@ -1,6 +1,8 @@
 //! The quantities that are plotted against a swept key.
 
-use cellfarm_campaign::results::{Estimate, Summary};
+use cellfarm_campaign::results::{Estimate, Figure};
+
+use crate::grid::Entry;
 
 /// A value, and the ends of its 95% interval.
 pub type Reading = (f64, Option<(f64, f64)>);
@@ -13,7 +15,7 @@ pub struct Metric {
     pub unit: &'static str,
     /// A sentence on what a mark and its band mean.
     pub meaning: &'static str,
-    pub read: fn(&Summary) -> Option<Reading>,
+    pub read: fn(&Entry) -> Option<Reading>,
 }
 
 impl Metric {
@@ -34,7 +36,7 @@ pub const EE: Metric = Metric {
     words: "Energy efficiency",
     unit: "Mbit/J",
     meaning: MEANS,
-    read: |summary| summary.ee_mbit_per_j.map(symmetric),
+    read: |entry| entry.summary().ee_mbit_per_j.map(symmetric),
 };
 
 pub const SUM_SE: Metric = Metric {
@@ -43,7 +45,7 @@ pub const SUM_SE: Metric = Metric {
     words: "Sum spectral efficiency",
     unit: "bit/s/Hz",
     meaning: MEANS,
-    read: |summary| summary.sum_se_bps_hz.map(symmetric),
+    read: |entry| entry.summary().sum_se_bps_hz.map(symmetric),
 };
 
 pub const POWER: Metric = Metric {
@@ -52,7 +54,7 @@ pub const POWER: Metric = Metric {
     words: "Network power",
     unit: "W",
     meaning: MEANS,
-    read: |summary| summary.power_w.map(symmetric),
+    read: |entry| entry.summary().power_w.map(symmetric),
 };
 
 pub const GAIN: Metric = Metric {
@@ -61,7 +63,7 @@ pub const GAIN: Metric = Metric {
     words: "Gain over equal power",
     unit: "ratio",
     meaning: "Ratios of mean energy efficiency over the drops that both schemes solved, with paired 95% intervals.",
-    read: |summary| summary.gain.map(symmetric),
+    read: |entry| entry.summary().gain.map(symmetric),
 };
 
 pub const USED_BITS: Metric = Metric {
@@ -70,11 +72,28 @@ pub const USED_BITS: Metric = Metric {
     words: "Chosen resolution",
     unit: "bits",
     meaning: "Means over the feasible drops.",
-    read: |summary| summary.used_bits.map(|bits| (bits, None)),
+    read: |entry| entry.summary().used_bits.map(|bits| (bits, None)),
+};
+
+pub const AWAKE_APS: Metric = Metric {
+    stem: "awake-aps",
+    column: "awake_aps",
+    words: "Access points awake",
+    unit: "count",
+    meaning: "Means over the feasible drops.",
+    read: |entry| entry.awake_aps.map(|aps| (aps, None)),
+};
+
+pub const LINK_EE: Metric = Metric {
+    stem: "link-ee",
+    column: "link_ee_mbit_per_j",
+    words: "Simulated EE",
+    read: |entry| entry.summary().mean(Figure::LinkEe).map(symmetric),
+    ..EE
 };
 
 pub const LINK_SE: Metric =
-    Metric { column: "link_sum_se_bps_hz", read: |summary| summary.link_sum_se_bps_hz.map(symmetric), ..SUM_SE };
+    Metric { column: "link_sum_se_bps_hz", read: |entry| entry.summary().link_sum_se_bps_hz.map(symmetric), ..SUM_SE };
 
 pub const FORMULA_ERROR: Metric = Metric {
     stem: "formula-error",
@@ -82,10 +101,7 @@ pub const FORMULA_ERROR: Metric = Metric {
     words: "Error of the formula",
     unit: "%",
     meaning: "How far the formula's mean sum SE lies above that of the symbol-level simulation.",
-    read: |summary| {
-        let simulated = summary.link_sum_se_bps_hz.filter(|simulated| simulated.value > 0.0)?;
-        Some((100.0 * (summary.sum_se_bps_hz?.value / simulated.value - 1.0), None))
-    },
+    read: |entry| Some((entry.formula_error_percent()?, None)),
 };
 
 pub const FEASIBLE: Metric = Metric {
@@ -94,9 +110,9 @@ pub const FEASIBLE: Metric = Metric {
     words: "Feasible drops",
     unit: "%",
     meaning: "The share of drops with a solution, with Wilson's 95% intervals. Failed drops are left out.",
-    read: |summary| {
+    read: |entry| {
         const Z: f64 = 1.959_963_984_540_054;
-        let (hits, count) = (summary.feasible as f64, (summary.drops - summary.failed) as f64);
+        let (hits, count) = (entry.summary().feasible as f64, entry.judged() as f64);
         let centre = (hits + Z * Z / 2.0) / (count + Z * Z);
         let half = Z * (hits * (count - hits) / count + Z * Z / 4.0).sqrt() / (count + Z * Z);
         let ends = (100.0 * (centre - half).max(0.0), 100.0 * (centre + half).min(1.0));
