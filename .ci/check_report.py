@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""Loads reports in Chromium, and checks their plots and that they make no request.
+"""Loads the report of every example in Chromium, and checks its plots, their PDF files, and that it makes no request.
 
 Usage: check_report.py PATH_TO_CELLFARM
 """
 
 import csv
+import re
 import shutil
 import subprocess
 import sys
@@ -13,11 +14,17 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+# The layout depends on the points, and hardly on the drops.
+DROPS = 3
+# One and two columns of an IEEE paper, in points.
+WIDTHS = {252.0, 515.5}
+
 HOSTILE_NAME = "=1+1 <script>alert(1)</script>"
+HOSTILE_LABEL = "@A1 <b>η & 'β' (\\)"
 
 # Variants, text values, points over capacity, infeasible drops and a simulation: every remaining kind of plot.
 AWKWARD = f"""
-drops = 12
 schemes = ["max-ee", "full-power"]
 link_level_samples = 200
 [scenario]
@@ -33,7 +40,23 @@ name = "{HOSTILE_NAME}"
 [[variant]]
 name = "out of reach"
 min_se = 50
+[labels]
+max-ee = '''{HOSTILE_LABEL}'''
 """
+
+# More names than fit an axis, and longer than fit a legend.
+CROWDED = """
+schemes = ["max-ee", "max-min", "fractional", "equal-power"]
+[scenario]
+aps = 6
+users = 3
+[sweep]
+bandwidth_hz = [1e3, 1e5, 1e7, 1e9]
+""" + "".join(
+    f'[[variant]]\nname = "A VARIANT WHOSE NAME GOES ON AND ON, well past any width, number {number}"\n'
+    f"antennas = {number}\n"
+    for number in range(1, 15)
+)
 
 QUICKSTART_PLOTS = {
     "ee-vs-bits",
@@ -45,41 +68,66 @@ QUICKSTART_PLOTS = {
     "ee-vs-se",
     "watts-by-bits",
     "convergence",
+    "network",
 }
 AWKWARD_PLOTS = {"ee-vs-variant", "ee-vs-pilots", "feasible-vs-backhaul_mbps", "link-level-vs-backhaul_mbps"}
 
 # Lists what is wrong with each plot as the browser laid it out.
 PLOT_FAULTS = """() => [...document.querySelectorAll('figure')].flatMap(figure => {
-    const svg = figure.querySelector('svg'), page = svg.getBoundingClientRect(), faults = [];
-    const labels = [...svg.querySelectorAll('text')].map(node => ({
-        text: node.textContent.trim(),
-        box: node.getBoundingClientRect(),
-        isSlanted: /rotate\\(-/.test(node.getAttribute('transform')),
-    }));
-    const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
-        && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3;
-    if (page.width < 200 || page.height < 120) faults.push('it is too small to read');
+    const svg = figure.querySelector('svg'), page = svg.viewBox.baseVal, faults = [];
+    // The corners of each text in the plot's own points, turned as the text is.
+    const labels = [...svg.querySelectorAll('text')].map(node => {
+        const {x, y, width, height} = node.getBBox();
+        const turn = svg.getScreenCTM().inverse().multiply(node.getScreenCTM());
+        const corners = [[x, y], [x + width, y], [x + width, y + height], [x, y + height]];
+        return {
+            text: node.textContent.trim(),
+            size: parseFloat(getComputedStyle(node).fontSize),
+            corners: corners.map(([x, y]) => new DOMPoint(x, y).matrixTransform(turn)),
+        };
+    });
+    // Two rectangles are apart if their shadows are, along a side of one of them.
+    const apart = (own, other) => [1, 3].some(side => {
+        const across = own[side].x - own[0].x, down = own[side].y - own[0].y;
+        const shadow = corners => corners.map(({x, y}) => (x * across + y * down) / Math.hypot(across, down));
+        const [a, b] = [shadow(own), shadow(other)];
+        return Math.min(Math.max(...a), Math.max(...b)) - Math.max(Math.min(...a), Math.min(...b)) < 0.5;
+    });
+    if (page.height < 70) faults.push('it is too small to read');
     if (svg.querySelectorAll('polyline, polygon, rect').length < 8) faults.push('it is empty');
-    if (!labels.some(({text}) => /\\((Mbit\\/J|bit\\/s\\/Hz|W|%|ratio|bits)\\)/.test(text)))
+    if (!labels.some(({text}) => /\\((Mbit\\/J|bit\\/s\\/Hz|W|%|ratio|bits|count|m|dB)\\)/.test(text)))
         faults.push('it has no unit');
-    labels.forEach(({text, box, isSlanted}, at) => {
+    labels.forEach(({text, size, corners}, at) => {
         if (/NaN|inf\\b/.test(text)) faults.push(`it says "${text}"`);
-        if (box.left < page.left || box.right > page.right || box.top < page.top || box.bottom > page.bottom)
+        if (size < 8) faults.push(`"${text}" is under 8 points`);
+        if (corners.some(({x, y}) => x < 0 || x > page.width || y < 0 || y > page.height))
             faults.push(`"${text}" is cut off`);
         for (const other of labels.slice(0, at))
-            if (!isSlanted && !other.isSlanted && overlap(box, other.box))
+            if (!apart(corners, other.corners) && !apart(other.corners, corners))
                 faults.push(`"${text}" covers "${other.text}"`);
     });
     return faults.map(fault => `${figure.id}: ${fault}`);
 })"""
 
 
-def make_report(binary: Path, folder: Path, name: str, campaign: str) -> Path:
-    """Runs a campaign, and returns the folder of its report."""
-    (folder / f"{name}.toml").write_text(campaign, encoding="utf-8")
-    for arguments in (["run", f"{name}.toml"], ["report", name, "--output", name]):
-        subprocess.run([binary, *arguments, "--store", "store"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
-    return folder / name
+def output_of(*command: str | Path, folder: Path | None = None) -> str:
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", check=False)
+    if done.returncode != 0:
+        sys.exit(f"{command} ended with {done.returncode}:\n{done.stderr}")
+    return done.stdout
+
+
+def pdf_faults(pdf: Path) -> list[str]:
+    """What would keep a PDF file out of a paper."""
+    faults = []
+    fonts = output_of("pdffonts", pdf).splitlines()[2:]
+    # A line ends with the columns emb, sub, uni and two numbers.
+    if not fonts or any("Type 3" in font or font.split()[-5] != "yes" for font in fonts):
+        faults.append(f"its fonts are {fonts}")
+    width = re.search(r'<page width="([0-9.]+)"', output_of("pdftotext", "-bbox", pdf, "-"))
+    if width is None or float(width[1]) not in WIDTHS:
+        faults.append("it is not as wide as one column or two")
+    return [f"{pdf.name}: {fault}" for fault in faults]
 
 
 def faults_of(browser: Browser, report: Path, plots: set[str], words: str) -> list[str]:
@@ -109,6 +157,7 @@ def faults_of(browser: Browser, report: Path, plots: set[str], words: str) -> li
         with (report / f"{name}.csv").open(encoding="utf-8", newline="") as file:
             if len(list(csv.reader(file))) < 2:
                 faults.append(f"{name}.csv has no data")
+        faults += pdf_faults(report / f"{name}.pdf")
     page.close()
     print(f"{report.name}: {len(shown)} plots, {len(faults)} faults")
     return [f"{report.name}: {fault}" for fault in faults]
@@ -119,16 +168,29 @@ def main() -> None:
         sys.exit(__doc__)
     binary = Path(sys.argv[1]).resolve()
     chromium = shutil.which("chromium") or sys.exit("install Chromium: apt-get install chromium")
-    quickstart = subprocess.check_output([binary, "example", "quickstart"], encoding="utf-8")
-    cases = [
-        ("quickstart", quickstart, QUICKSTART_PLOTS, "times that of equal power"),
-        ("awkward", AWKWARD, AWKWARD_PLOTS, HOSTILE_NAME),
-    ]
+    campaigns = {path.stem: path.read_text(encoding="utf-8") for path in sorted(EXAMPLES.glob("*.toml"))}
+    campaigns |= {"awkward": AWKWARD, "crowded": CROWDED}
+    # The folder of each report, and the arguments that make it.
+    reports = {name: [name] for name in campaigns} | {
+        "several": ["quickstart", "figure3", "--no-self-check"],
+        "narrow": ["awkward", "--columns", "1"],
+    }
+    expected = {
+        "quickstart": (QUICKSTART_PLOTS, "times that of equal power"),
+        "awkward": (AWKWARD_PLOTS, HOSTILE_NAME),
+        "several": ({"ee-vs-bits", "ee-vs-campaign"}, "Paired on the same"),
+    }
     faults: list[str] = []
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        for name, campaign, plots, words in cases:
-            faults += faults_of(browser, make_report(binary, Path(folder), name, campaign), plots, words)
+    with tempfile.TemporaryDirectory() as temporary, sync_playwright() as playwright:
+        folder, browser = Path(temporary), playwright.chromium.launch(executable_path=chromium)
+        for name, campaign in campaigns.items():
+            (folder / f"{name}.toml").write_text(campaign, encoding="utf-8")
+            output_of(binary, "run", f"{name}.toml", "--set", f"drops={DROPS}", "--store", "store", folder=folder)
+        for name, arguments in reports.items():
+            output_of(binary, "report", *arguments, "--output", name, "--store", "store", folder=folder)
+            faults += faults_of(browser, folder / name, *expected.get(name, (set(), "highest energy efficiency")))
+        text = output_of("pdftotext", folder / "awkward" / "ee-vs-variant.pdf", "-")
+        faults += [f"a PDF file lacks {words!r}" for words in ("<script>", HOSTILE_LABEL) if words not in text]
     if faults:
         sys.exit("\n".join(faults))
 
