@@ -2,7 +2,7 @@
 
 use cellfarm_tables::{Cell, Frame};
 
-use super::names::{Meaning, is_subtotal, meaning, simple};
+use super::names::{Meaning, is_joining_word, is_subtotal, meaning, simple};
 use super::options::{Options, Reading, listed, ticked};
 
 /// How many columns at either edge may be labels or remarks without being named so.
@@ -88,12 +88,22 @@ pub(super) fn drop_rows(frame: &mut Frame, skip: &[String]) -> Vec<String> {
     labels
 }
 
-/// What the headings of a table say. A line such as `Date,Monday` above a wider table is a title, and says nothing.
+/// Whether what stands above the table is a line such as `Date,Monday` or `Gains by AP and user`, and names no column.
+fn is_title(frame: &Frame) -> bool {
+    let names = frame.names().strip_prefix(&["#".to_owned()]).unwrap_or(frame.names());
+    let first = names.first().and_then(|name| meaning(name));
+    let is_short = 2 * names.len() <= frame.width() + 1 && frame.names().len() < frame.width();
+    let is_date = |name: &str| name.starts_with(char::is_numeric) && name.contains(['-', '/', ':']);
+    let is_gain = matches!(frame.cell(0, frame.names().len() - names.len()), Cell::Number(..-20.0));
+    let is_fact = matches!(names, [_, value] if first == Some(Meaning::Fact) && (is_gain || is_date(value)));
+    let is_sentence = frame.table().separator() == Some(' ') && names.iter().any(|name| is_joining_word(name));
+    is_short && first != Some(Meaning::X) || is_fact || is_sentence
+}
+
+/// What the heading of each column says.
 pub(super) fn meanings(frame: &Frame) -> Vec<Option<Meaning>> {
     let mut meanings: Vec<_> = frame.names().iter().take(frame.width()).map(|name| meaning(name)).collect();
-    let is_title = 2 * meanings.len() <= frame.width() + 1
-        && meanings.len() < frame.width()
-        && meanings.first() != Some(&Some(Meaning::X));
+    let is_title = is_title(frame);
     let is_alphabet = frame.names().iter().any(|name| name.eq_ignore_ascii_case("w"));
     for (meaning, name) in meanings.iter_mut().zip(frame.names()) {
         *meaning = meaning.filter(|_| !(is_title || is_alphabet && name.len() == 1));

@@ -6,15 +6,13 @@ use cellfarm_tables::{Cell, Frame, ReadError};
 
 use super::arrays::too_many;
 use super::columns::{describe, describe_all, find, meanings, not_a_gain, place};
-use super::names::{Meaning, meaning, simple};
+use super::ids::Ids;
+use super::names::{Meaning, is_joining_word, meaning, simple};
 use super::numbers::{Numbers, Places};
 use super::options::{Options, Reading, listed, ticked};
 use crate::limits::{MAX_GAINS, MAX_STACK_GAINS};
-use crate::value::format_number;
 
 const EXAMPLE: &str = "gains_columns = { ap = \"…\", user = \"…\", gain = \"…\" }";
-/// Doubles tell whole numbers apart up to here.
-const LARGEST_ID: f64 = 9e15;
 
 /// Whether a row with these names is the header of a table of links.
 pub(super) fn is_header(names: &[String], separator: Option<char>, options: &Options) -> bool {
@@ -28,13 +26,12 @@ pub(super) fn is_header(names: &[String], separator: Option<char>, options: &Opt
     }
 
     let is_said_to_be_matrix = options.rows_are_users.is_some() || options.has_labels.is_some();
-    // Between spaces, a title such as "Gains by AP and user" has a cell for each word.
-    let is_phrase = |pair: &[String]| {
-        matches!(&*simple(&pair[0]), "by" | "per" | "and" | "x" | "to" | "")
-            && matches!(meaning(&pair[1]), Some(Meaning::Ap | Meaning::User))
-            && !pair[0].is_empty()
+    // `AP x user gain` is a title too.
+    let is_product = |pair: &[String]| {
+        matches!(&*pair[0], "x" | "×") && matches!(meaning(&pair[1]), Some(Meaning::Ap | Meaning::User))
     };
-    let is_sentence = separator == Some(' ') && names.windows(2).any(is_phrase);
+    let is_sentence =
+        separator == Some(' ') && (names.iter().any(|name| is_joining_word(name)) || names.windows(2).any(is_product));
     has(&[Meaning::Ap])
         && has(&[Meaning::User])
         && !is_sentence
@@ -98,63 +95,6 @@ fn roles(frame: &Frame, options: &Options) -> Reading<Roles> {
     Ok(Roles { drop: only("drop", named(&[Meaning::Drop]))?, ap, user, gain: needed("gain", gains)? })
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Id<'a> {
-    Number(u64),
-    Word(&'a str),
-}
-
-impl Id<'_> {
-    fn text(&self) -> String {
-        match self {
-            Self::Number(bits) => format_number(f64::from_bits(*bits)),
-            Self::Word(word) => (*word).into(),
-        }
-    }
-}
-
-/// The ids of one column.
-#[derive(Default)]
-struct Ids<'a> {
-    /// Each id, with its place in the order of appearance.
-    seen: HashMap<Id<'a>, u32>,
-    of_rows: Vec<u32>,
-}
-
-impl<'a> Ids<'a> {
-    fn push(&mut self, cell: Cell<'a>, is_guessed: bool) -> Result<(), &'static str> {
-        let id = match cell {
-            Cell::Text(word) => Id::Word(word),
-            Cell::Number(number) if number.abs() >= LARGEST_ID => {
-                return Err("this id has too many digits; shorten it");
-            }
-            Cell::Number(number) if is_guessed && number < 0.0 && number.fract() != 0.0 => {
-                return Err("this is no id; if the table has a row for each link all the same, set `gains_columns`, \
-                            and otherwise rename the column");
-            }
-            Cell::Number(number) if !number.is_nan() => Id::Number((number + 0.0).to_bits()),
-            _ => return Err("the id is missing; write it in every row"),
-        };
-        let next = self.seen.len() as u32;
-        self.of_rows.push(*self.seen.entry(id).or_insert(next));
-        Ok(())
-    }
-
-    /// The ids in order, as numbers if all are, and the place in that order of each row's id.
-    fn sorted(mut self) -> (Vec<Id<'a>>, Vec<u32>) {
-        let mut ids: Vec<_> = self.seen.keys().copied().collect();
-        let number = |id: &Id| if let Id::Number(bits) = id { f64::from_bits(*bits) } else { f64::NAN };
-        match ids.iter().all(|id| matches!(id, Id::Number(_))) {
-            true => ids.sort_by(|a, b| number(a).total_cmp(&number(b))),
-            false => ids.sort_by_cached_key(Id::text),
-        }
-        let mut ranks = vec![0; ids.len()];
-        (0..).zip(&ids).for_each(|(rank, id)| ranks[self.seen[id] as usize] = rank);
-        self.of_rows.iter_mut().for_each(|id| *id = ranks[*id as usize]);
-        (ids, self.of_rows)
-    }
-}
-
 pub(super) fn read(mut frame: Frame, options: &Options) -> Reading<Numbers> {
     let roles = roles(&frame, options)?;
     let columns = [roles.drop, Some(roles.ap), Some(roles.user)];
@@ -181,6 +121,7 @@ pub(super) fn read(mut frame: Frame, options: &Options) -> Reading<Numbers> {
         }
     }
     let [drops, aps, users] = ids.map(Ids::sorted);
+    let (drops, aps, users) = (drops?, aps?, users?);
     let (shape, is_stack) = ([drops.0.len().max(1), aps.0.len(), users.0.len()], roles.drop.is_some());
     let count = shape[0].saturating_mul(shape[1]).saturating_mul(shape[2]);
     for (role, (_, of_rows)) in [("AP", &aps), ("user", &users)] {
@@ -203,7 +144,7 @@ pub(super) fn read(mut frame: Frame, options: &Options) -> Reading<Numbers> {
             } else {
                 ", or name the column that tells networks apart with gains_columns = { drop = \"…\" }"
             };
-            let (ap, user, first) = (ticked(&aps.0[ap].text()), ticked(&users.0[user].text()), lines[at]);
+            let (ap, user, first) = (ticked(&aps.0[ap]), ticked(&users.0[user]), lines[at]);
             return Err(format!(
                 "{row_word}s {first} and {line} both give the link of AP {ap} and user {user}; keep one{advice}"
             ));

@@ -40,6 +40,7 @@ pub(super) fn read(mut frame: Frame, options: &Options) -> Reading<Numbers> {
     }
     if options.has_labels.is_none() {
         check_not_links(&sample(&frame, &kept))?;
+        check_ids_differ(&frame, &kept)?;
     }
     check_one_network(&frame, options)?;
     let places = Places::Cells {
@@ -82,7 +83,26 @@ fn sample(frame: &Frame, kept: &[usize]) -> Vec<Sampled> {
         };
         Sampled { name: describe(frame, at), values: (0..rows).map(value).collect(), is_kept: kept.contains(&at) }
     };
-    (0..if rows == 0 { 0 } else { frame.width() }).map(column).collect()
+    // The coordinates of a grid repeat as ids do.
+    let is_coordinate = |at: &usize| matches!(meaning(frame.name(*at)), Some(Meaning::X | Meaning::Y | Meaning::Z));
+    (0..if rows == 0 { 0 } else { frame.width() }).filter(|at| !is_coordinate(at)).map(column).collect()
+}
+
+/// A table of links that lacks one of its ids would pass for the gains of a single user.
+fn check_ids_differ(frame: &Frame, kept: &[usize]) -> Reading<()> {
+    let repeats = |column: &usize| (1..frame.rows()).any(|row| frame.cell(row, *column) == frame.cell(0, *column));
+    let is_ids = |column: &usize| {
+        !kept.contains(column) && matches!(meaning(frame.name(*column)), Some(Meaning::Ap | Meaning::User))
+    };
+    let is_pair = kept.len() == 1 && frame.width() == 2 + usize::from(frame.is_index(0));
+    match (0..frame.width()).filter(|_| is_pair).filter(is_ids).find(repeats) {
+        Some(column) => Err(format!(
+            "column {} repeats its ids; a table with a row for each link needs the columns ap, user and gain, \
+                               or `gains_columns`. If it is a matrix, set gains_labels = true",
+            describe(frame, column)
+        )),
+        None => Ok(()),
+    }
 }
 
 /// Networks one below the other would pass for a single large one.

@@ -41,6 +41,9 @@ pub(crate) fn open(path: &Path, settings: &Settings) -> Result<Measured, String>
         ReadError::TooManyNumbers { shape, .. } => {
             format!("its array is {}, so {}", show_shape(&shape), too_many(is_stack))
         }
+        ReadError::TooLarge(_) => {
+            format!("{error}; a file holds at most {MAX_GAINS} gains, or {MAX_STACK_GAINS} in a stack")
+        }
         ReadError::Complex => "it holds complex numbers; save the mean power gains, the mean of |h|², instead".into(),
         other => explain(other, "gains_variable"),
     })?;

@@ -8,6 +8,7 @@ mod arrays;
 mod columns;
 mod content;
 mod doubts;
+mod ids;
 mod links;
 mod matrix;
 mod measured;

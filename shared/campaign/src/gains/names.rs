@@ -114,6 +114,11 @@ pub(super) fn meaning(name: &str) -> Option<Meaning> {
     }
 }
 
+/// Between spaces, each word of a title is a cell, and these give it away.
+pub(super) fn is_joining_word(name: &str) -> bool {
+    has("by per and to of in for from the with at between", &name.to_lowercase())
+}
+
 /// A pivot table's `Hall 2 Total`.
 pub(super) fn is_subtotal(label: &str) -> bool {
     label.rsplit_once(' ').is_some_and(|(_, last)| last.eq_ignore_ascii_case("total"))

@@ -30,12 +30,13 @@ pub(super) fn sample_rows(rows: usize, columns: usize) -> usize {
 /// Refuses a table in which two or more columns repeat their ids, and together tell the rows apart.
 pub(super) fn check_not_links(columns: &[Sampled]) -> Reading<()> {
     let is_whole = |value: &f64| *value >= 0.0 && value.fract() == 0.0;
+    let is_measured = |value: &&f64| value.is_finite() && (value.fract() != 0.0 || **value < -20.0);
     let has_measurements =
-        columns.iter().any(|column| column.values.iter().any(|value| !value.is_nan() && !is_whole(value)));
+        columns.iter().any(|column| 2 * column.values.iter().filter(is_measured).count() > column.values.len());
     let is_ids = |column: &&Sampled| {
         let different = column.values.iter().map(|value| value.to_bits()).collect::<HashSet<_>>().len();
-        // Among path losses in whole dB, only a column that counts stands out.
-        let counts = column.values.iter().all(|value| *value <= 2.0 * different as f64);
+        // Among losses or SNRs in whole dB, only a column that counts from 0 or 1 without a gap stands out.
+        let counts = column.values.iter().all(|value| *value <= different as f64);
         column.values.iter().all(is_whole)
             && (2..=3 * column.values.len() / 4).contains(&different)
             && (has_measurements || counts || !column.is_kept)

@@ -67,17 +67,10 @@ impl Frame {
         }
         let has_header_row = header_row.is_some();
         let mut frame = Self { table, width, names, has_header_row, has_preamble: start > 0, profiles, warnings };
-        if header_row.is_some_and(|row| row.filled as usize + 1 == width && row.cells < first.cells)
-            || frame.is_indexed()
-        {
+        if header_row.is_some_and(|row| row.filled as usize + 1 == width && row.cells < first.cells) {
             frame.name_row_labels();
         }
         Ok(frame)
-    }
-
-    /// Whether names that stood in a comment or were aligned by spaces are one short.
-    fn is_indexed(&self) -> bool {
-        self.table.separator() == Some(' ') && self.names.len() + 1 == self.width && !self.names.is_empty()
     }
 
     /// R and pandas write no heading above the labels of the rows, so each name belongs one column further right.
@@ -176,12 +169,13 @@ impl Frame {
 
 /// The names in the last comment above the body, if it has a word for each column.
 fn names_in_comment(table: &Table, header: Header, width: usize) -> Option<Vec<String>> {
+    let is_name = |name: &String| !name.contains([':', '=']) && !Cell::read(name, None).is_number();
     let mut above = table.comments.iter().rev().filter(|comment| comment.line < table.rows[0].line);
     match header {
         Header::Absent => None,
         Header::Found(line) => Some(start::comment_names(table, above.find(|comment| comment.line == line)?)),
         _ => Some(start::comment_names(table, above.next()?))
-            .filter(|names| names.len() == width && !names.iter().any(|name| Cell::read(name, None).is_number())),
+            .filter(|names| names.len() == width && names.iter().all(is_name)),
     }
 }
 

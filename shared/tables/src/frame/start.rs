@@ -52,7 +52,7 @@ pub(super) fn comment_names(table: &Table, comment: &Row) -> Vec<String> {
     names
 }
 
-/// Whether the row has only units, such as `m`, `[dB]` or `(dBm)`.
+/// Whether the row has only units, such as `m`, `[dB]`, `(dBm)` or a dash for none.
 pub(super) fn is_units(table: &Table, row: &Row) -> bool {
     const UNITS: [&str; 12] = ["db", "dbm", "dbw", "m", "km", "s", "w", "mw", "deg", "°", "unit", "units"];
     let is_unit = |cell: Cell| match cell {
@@ -61,7 +61,7 @@ pub(super) fn is_units(table: &Table, row: &Row) -> bool {
         }
         _ => !cell.is_number(),
     };
-    table.cells(row).any(Cell::is_text) && table.cells(row).all(is_unit)
+    table.cells(row).all(is_unit)
 }
 
 /// Whether `cells` are 0, 1, 2, … or 1, 2, 3, …, and at least `least` of them.
@@ -143,12 +143,13 @@ impl Search<'_> {
         };
         // A row above `first` that might hold data is kept, to be read or refused by its line, and never dropped.
         let has_labels = table.cell(self.last, 0).is_text();
-        let is_placeholders = |row: &Row| {
-            !self.has_words(row) && table.cells(row).skip(1).any(|cell| matches!(cell, Cell::Placeholder(_)))
-        };
+        let has_dashes = |row: &Row| table.cells(row).any(|cell| matches!(cell, Cell::Placeholder(_)));
+        let is_dashes = |row: &Row| has_dashes(row) && !self.has_words(row) && self.numbers(row) == 0;
         let might_be_data = |row: &Row| match (header, self.numbers(row)) {
             _ if row.cells < self.usual_cells => false,
-            _ if is_placeholders(row) && row.filled >= self.last.filled => true,
+            // Dashes below a header are its units, unless the row has a label, or other rows have dashes too.
+            _ if is_dashes(row) && has_labels => table.cell(row, 0).is_text(),
+            _ if is_dashes(row) => rows[first..].iter().any(has_dashes),
             (Some(_), numbers) => numbers > 0 || has_labels,
             (None, 1) => has_labels || row.filled >= self.last.filled || table.cell(row, 0) == Cell::Empty,
             (None, numbers) => numbers > 1,

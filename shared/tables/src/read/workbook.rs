@@ -147,7 +147,7 @@ impl Workbook {
 
 pub(super) fn read(mut archive: Archive, request: &Request) -> Reading<Contents> {
     if !archive.verify(MAX_UNPACKED_BYTES)? {
-        return Err(ReadError::TooLarge("512 MB for a workbook once it is unpacked; save the sheet as CSV".into()));
+        return Err(ReadError::TooLarge("512 MB for a workbook once it is unpacked".into()));
     }
     let is_ods = archive.has("content.xml");
     if is_ods {
@@ -195,7 +195,7 @@ fn check_ods(content: impl Read) -> Reading<()> {
             _ => {}
         }
         if height.saturating_mul(width) > MAX_ODS_CELLS - earlier_sheets {
-            return Err(ReadError::TooLarge("10 million cells in an ODS file; save the sheet as CSV".into()));
+            return Err(ReadError::TooLarge("10 million cells in an ODS file".into()));
         }
     }
 }

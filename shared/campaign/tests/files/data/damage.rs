@@ -53,7 +53,7 @@ fn compressed_mat_is_refused_or_right() {
 fn npz_is_refused_or_right() {
     assert_never_misread(
         &zip(&[("noise.npy", &npy_of(&[2], &[-94.0, -95.0])), ("beta.npy", &npy_of(&[2, 3], &GAINS))]),
-        1,
+        sparingly(),
     );
 }
 

@@ -17,6 +17,7 @@ fn plain_names_need_no_key() {
             assert_reads(text.replace(',', ";").replace('.', ","), "", &ALL);
         }
     }
+    assert_reads("ap,user,gain\n-,-,-\nmast 2,é,-80.5\nmast\u{a0}2,ü,-90\nroof,e\u{301},-85\nroof,ü,-95\n", "", &ALL);
     let joined = "ap,user,gain\n1,1,-80.5\n1,2,-90\nap,user,gain\n2,1,-85\n2,2,-95\nMean,,-87.6\n";
     assert_says(notes(&assert_reads(joined, "", &ALL)), &["a row for each link", "without 2 rows"]);
     assert_reads(xlsx(&[("Links", "ap,user,gain\n1,1,-80.5\n^,2,-90\n2,1,-85\n^,2,-95")]), "", &ALL);
@@ -55,6 +56,8 @@ fn a_drop_column_makes_a_stack() {
 fn what_is_unclear_is_refused() {
     let refused: [(&str, &str, &[&str]); _] = [
         ("ap,user,gain\n1,1,-80\n1,2,-90\n1,1,-81\n", "", &["lines 2 and 4", "AP `1` and user `1`", "drop ="]),
+        ("ap,user,gain\nRoof,1,-80\nroof,2,-90\nmast,1,-70\nmast,2,-75\n", "", &["`Roof` and `roof`"]),
+        ("user,gain\na,-80\nb,-90\na,-70\n", "", &["`user` repeats its ids"]),
         ("ap,user,gain,rssi\n1,1,-80,-60\n", "", &["`gain`, `rssi`", "gains_columns"]),
         ("ap,user,gain\n1,,-80\n1,2,-90\n", "", &["line 2, column 2", "id is missing"]),
         ("ap,user,gain\n1,1,-80,5\n1,2,-90,5\n", "", &["decimal commas"]),

@@ -29,6 +29,11 @@ fn columns_and_rows_that_say_so_are_skipped_with_a_note() {
         }
     }
     assert_reads("floor,Max\n-80.5,-90\n-85,-95\n", "", &ALL);
+    assert_reads("Date,Monday\n-80.5,-90\n-85,-95\n", "", &ALL);
+    let snrs = "gains_unit = 'db'\ngains_offset_db = -100";
+    assert_reads("Date,2024-05-01\nroof,19.5,10\nmast,15,5\n", snrs, &ALL);
+    assert_reads("SNR by AP\n20 10 15\n", snrs, &[-80.0, -90.0, -85.0]);
+    assert_reads("% rows: AP, columns: user\n20,10\n", snrs, &[-80.0, -90.0]);
     assert_reads("w,x\n-80.5,-90\n-85,-95\n", "", &ALL);
 }
 

@@ -38,6 +38,7 @@ fn every_layout_gives_the_clean_result() {
         ("title", "Site 7, spring\n\n-80.5,-90,-100\n-85,-95.25,-105\n"),
         ("padded title and facts", "Gains,,,\nGHz,3.5,,\n,,,\nap,a,b,c\nx,-80.5,-90,-100\ny,-85,-95.25,-105\n"),
         ("header and units", "a,b,c\ndB,dB,dB\n-80.5,-90,-100\n-85,-95.25,-105\n"),
+        ("dashes for units", "ap,a,b,c\n,-,-,-\nx,-80.5,-90,-100\ny,-85,-95.25,-105\n"),
         ("header that counts from 0", "0,1,2\n-80.5,-90,-100\n-85,-95.25,-105\n"),
         ("header that counts from 1", "AP,1,2,3\n1,-80.5,-90,-100\n2,-85,-95.25,-105\n"),
         ("pandas", ",0,1,2\n0,-80.5,-90,-100\n1,-85,-95.25,-105\n"),
