@@ -1,6 +1,7 @@
 //! Knows a file's format by its first bytes, whatever it is called, and hands it to that format's reader.
 
 mod archive;
+mod census;
 mod choice;
 mod hdf5;
 mod mat;
@@ -18,6 +19,7 @@ use std::io::{self, BufReader, Cursor, Read, SeekFrom};
 use std::path::Path;
 
 use archive::Archive;
+use census::{Census, LONG_TEXT_BYTES};
 use flate2::read::MultiGzDecoder;
 use request::Input;
 pub use request::{Contents, Data, Preference, Request};
@@ -65,20 +67,36 @@ fn dispatch(mut input: Box<dyn Input>, request: &Request, is_unpacked: bool) -> 
         _ if head.starts_with(b"MATLAB ") && head.windows(8).take(20).any(|word| word == b"MAT-file") => {
             Err(crate::error::damaged("it has only the start of a MAT-file"))
         }
-        _ => text::read(&mut input, &head, length, request),
+        _ => {
+            if (LONG_TEXT_BYTES..=text::MAX_TEXT_BYTES).contains(&length) && !head.contains(&0) {
+                count(&mut input, request)?;
+                input.rewind()?;
+            }
+            text::read(&mut input, &head, length, request)
+        }
     }
 }
 
-/// Unpacks the file twice: first without keeping it, to verify its checksum and learn its size.
+fn count(text: &mut dyn Read, request: &Request) -> Reading<()> {
+    let mut census = Census::default();
+    io::copy(text, &mut census)?;
+    census.check(request.max_numbers)
+}
+
+/// Unpacks the file first without keeping it, to verify its checksum and learn its size.
 fn read_gzip(mut input: Box<dyn Input>, request: &Request) -> Reading<Contents> {
     let length = io::copy(&mut MultiGzDecoder::new(&mut input).take(text::MAX_TEXT_BYTES + 1), &mut io::sink())?;
     if length > text::MAX_TEXT_BYTES {
         return Err(text::too_long());
     }
     input.rewind()?;
-    let mut unpacked = MultiGzDecoder::new(input);
-    let head = head(&mut unpacked)?;
-    let mut whole = head.as_slice().chain(unpacked);
+    let head = head(&mut MultiGzDecoder::new(&mut input))?;
+    input.rewind()?;
+    if length >= LONG_TEXT_BYTES && !head.contains(&0) {
+        count(&mut MultiGzDecoder::new(&mut input), request)?;
+        input.rewind()?;
+    }
+    let mut whole = MultiGzDecoder::new(input);
     let contents = if head.starts_with(numpy::MAGIC) {
         numpy::read_npy(&mut whole, request)
     } else if head.contains(&0) {

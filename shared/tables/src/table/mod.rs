@@ -15,7 +15,7 @@ use crate::error::{ReadError, Reading};
 
 /// Fifty million, and room for a title and a header.
 const MAX_ROWS: usize = 50_000_100;
-const MAX_COLUMNS: usize = 5_000_000;
+pub(crate) const MAX_COLUMNS: usize = 5_000_000;
 
 /// Rows of cells. [`crate::Frame`] finds the header and the body among them.
 #[derive(Debug)]
@@ -42,7 +42,7 @@ enum Cells {
     Stored(Vec<Stored>, Vec<String>),
 }
 
-fn check_size(rows: usize, columns: usize) -> Reading<()> {
+pub(crate) fn check_size(rows: usize, columns: usize) -> Reading<()> {
     match rows > MAX_ROWS || columns > MAX_COLUMNS {
         true => Err(ReadError::TooLarge("50 million rows and 5 million columns in a table".into())),
         false => Ok(()),
