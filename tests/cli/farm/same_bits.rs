@@ -120,6 +120,7 @@ users = 4
 pilot_length = 2
 side_m = 200
 fading_samples = 20
+distortion = "exact-variance"
 [sweep]
 receiver = RECEIVERS
 clusters = ["all", "one-per-pilot"]
