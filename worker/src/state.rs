@@ -63,7 +63,11 @@ impl State {
     /// Hands in old results before it offers threads, so that the same drops are not leased again.
     pub fn resume(&mut self, session: Session, threads: usize) {
         self.session = Some(session);
-        (self.said_goodbye, self.dismissed) = (false, false);
+        self.said_goodbye = false;
+        if std::mem::take(&mut self.dismissed) {
+            // This may be the coordinator of another store, which would refuse the worker for results that it never leased.
+            self.unsaved.clear();
+        }
         self.unsaved.iter().for_each(|finished| self.send(Kind::Finished(finished.clone())));
         if !self.draining {
             self.send(Kind::Offer(Offer { threads: u32::try_from(threads).unwrap_or(u32::MAX) }));

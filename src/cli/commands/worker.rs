@@ -15,7 +15,8 @@ use crate::runtime::Runtime;
 /// Compute tasks for a coordinator until told to stop
 ///
 /// A worker waits for its access file and its coordinator to appear, and rejoins a coordinator that restarts. On
-/// SIGTERM or Ctrl-C it finishes the drops in hand, hands them in and exits; a second signal ends it at once.
+/// SIGTERM or Ctrl-C it finishes the drops in hand, hands them in and exits. It abandons a drop that takes more than a
+/// few seconds longer, and a second signal ends it at once.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cellfarm worker --access cellfarm-store/worker-access.toml")]
 pub struct Args {
