@@ -92,11 +92,17 @@ fn stored_status(store: &Store, stored: &StoredCampaign) -> Result<CampaignStatu
     let (done, total) = store.progress(&store.load(stored)?, stored.fingerprint)?;
     let state = match stored.state {
         _ if done == total => RunState::Done,
+        CampaignState::Done if stored.shard.is_some() => RunState::Done,
         CampaignState::Cancelled => RunState::Cancelled,
         CampaignState::Failed => RunState::Failed,
         _ => RunState::Stopped,
     };
-    Ok(CampaignStatus { name: stored.definition.name().into(), state: state.into(), done, total, ..Default::default() })
+    let name = stored.definition.name();
+    let shard = stored.shard.filter(|_| done < total);
+    let problems =
+        shard.map(|shard| format!("this store computes only shard {shard} of `{name}`; merge it with the others"));
+    let problems = problems.into_iter().collect();
+    Ok(CampaignStatus { name: name.into(), state: state.into(), done, total, problems, ..Default::default() })
 }
 
 /// How many drops failed, and how to replay the first few.

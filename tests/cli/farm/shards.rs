@@ -19,6 +19,10 @@ fn shards_compute_each_drop_once_and_merge_to_the_bytes_of_one_run() {
         assert!(shares.iter().sum::<u64>() == total && !shares.contains(&0), "{shares:?} of {total}");
         assert_eq!(counts(&run("2")), (0, shares[1]));
 
+        let status = split.ok(&["status", "--store", "2", "--format", "csv"]);
+        assert!(status.stdout.contains(&format!("split,done,{},", shares[1])), "{status:?}");
+        assert!(status.stderr.contains("only shard 2/3"), "{status:?}");
+
         split.ok(&["merge", "3", "1", "2", "1"]);
         assert_eq!(bytes_of(&split, "split"), bytes_of(&whole, "split"), "{keys}");
     }
