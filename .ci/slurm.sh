@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Completes a campaign through --slurm on a Slurm cluster of one node, with a job cancelled on the way.
+# On a Slurm cluster of one node, completes a campaign through --slurm with a job cancelled on the way, and as a job array.
 source "$(dirname "$0")/common.sh"
 
 if [[ ${1:-} != --inside ]]; then
@@ -71,3 +71,21 @@ wait_until "the coordinator listens" grep listening serve.log
 PATH=$(dirname "$cellfarm"):$PATH sbatch --array=1-2 --cpus-per-task=1 "$root/deploy/slurm/worker.sbatch" served/worker-access.toml
 wait_until "the array's workers have joined" workers_are 'length == 2' --store served
 timeout 120 "$cellfarm" submit small.toml --wait --store served
+
+# The job arrays of deploy/. Slurm runs three shares, and the script for PBS runs the fourth with PBS's variables.
+mkdir bin
+ln -s "$cellfarm" bin/cellfarm
+PATH=$scratch/bin:$PATH
+scancel --name=cellfarm
+for keys in 'drops = 203' $'drops = 2000\nprecision = 0.008'; do
+    rm -rf shards merged local
+    printf '%s\n[scenario]\naps = 30\nusers = 8\n[sweep]\nbits = { from = 1, to = 6 }\n' "$keys" >campaign.toml
+    timeout 120 sbatch --wait --array=1-3 --cpus-per-task=1 "$root/deploy/slurm/shards.sbatch" campaign.toml 4
+    "$cellfarm" merge shards/{3,1,2}-of-4 --store merged 2>merge.log
+    grep 4/4 merge.log || fail "merge did not name the missing shard"
+    PBS_O_WORKDIR=$scratch PBS_ARRAY_INDEX=4 NCPUS=1 CAMPAIGN=campaign.toml SHARDS=4 \
+        sh "$root/deploy/pbs/shards.pbs" &>pbs.log
+    "$cellfarm" merge shards/{4,2,4}-of-4 --store merged
+    "$cellfarm" query campaign --store merged --format csv >table.csv
+    same_as_local table.csv --store merged
+done
