@@ -56,8 +56,10 @@ CAMPAIGN
 timeout 120 "$released" submit campaign.toml --wait --format csv "${client[@]}" >table.csv
 "$released" export campaign --output released-drops.csv "${client[@]}"
 "$released" verify campaign "${client[@]}"
-same_as_local table.csv "${client[@]}"
-cmp released-drops.csv drops.csv
+"$released" run campaign.toml --store alone --format csv | cmp - table.csv
+"$released" export campaign --store alone --output alone-drops.csv
+cmp released-drops.csv alone-drops.csv
+echo "ok: the released client gets the table and the drops that the release computes alone"
 
 # One campaign for each way in which a task could kill that worker, or be misread by it.
 printf 'x,y\n10,10\n200,40\n90,300\n' >aps.csv
