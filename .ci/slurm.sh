@@ -77,7 +77,7 @@ mkdir bin
 ln -s "$cellfarm" bin/cellfarm
 PATH=$scratch/bin:$PATH
 scancel --name=cellfarm
-for keys in 'drops = 203' $'drops = 2000\nprecision = 0.008'; do
+for keys in 'drops = 203' $'drops = 2000\nprecision = 0.02'; do
     rm -rf shards merged local
     printf '%s\n[scenario]\naps = 30\nusers = 8\n[sweep]\nbits = { from = 1, to = 6 }\n' "$keys" >campaign.toml
     timeout 120 sbatch --wait --array=1-3 --cpus-per-task=1 "$root/deploy/slurm/shards.sbatch" campaign.toml 4
