@@ -81,16 +81,14 @@ impl<'a> Review<'a> {
         let set = definition.sections().flat_map(|(_, settings)| settings);
         let set = set.map(|(key, value)| (key, std::slice::from_ref(value)));
         let given = set.chain(definition.sweep.iter().map(|(key, values)| (key, &values[..])));
-        given.filter(|(name, _)| !self.unused.iter().any(|(key, ..)| key.name() == *name)).filter_map(
-            |(name, values)| {
-                let key = keys::find(name)?;
-                let mut telling = values.iter().filter(|value| **value != Value::Number(0.0));
-                telling
-                    .clone()
-                    .all(|value| key.is_usual(value) == Some(false))
-                    .then(|| telling.find_map(|value| key.doubt(value)))?
-            },
-        )
+        let used = given.filter(|(name, _)| !self.unused.iter().any(|(key, ..)| key.name() == *name));
+        used.filter_map(|(name, values)| {
+            let key = keys::find(name)?;
+            // Zero is the same in most units, and tells nothing.
+            let mut telling = values.iter().filter(|value| **value != Value::Number(0.0));
+            let are_all_odd = telling.clone().all(|value| key.is_usual(value) == Some(false));
+            telling.find_map(|value| key.doubt(value)).filter(|_| are_all_odd)
+        })
     }
 
     /// Labels for words that the campaign does not have. Any scheme may have one, as `schemes` often changes.
