@@ -1,6 +1,6 @@
 //! Gains from NumPy, MATLAB and HDF5.
 
-use hdf5_pure::AttrValue;
+use hdf5_pure::{AttrValue, MaxExtent};
 
 use super::formats::*;
 use super::{NOT_HEARD, assert_reads, assert_refused};
@@ -137,6 +137,18 @@ fn a_sparse_field_of_version_7_3() {
     });
     let campaign = assert_reads(file, "gains_variable = 's.beta'", &[-80.0, NOT_HEARD, -85.0, -95.0]);
     assert_says(notes(&campaign), &["MAT v7.3, variable `s.beta`"]);
+}
+
+#[test]
+fn an_hdf5_array_must_have_the_size_that_it_was_made_with() {
+    let file = |rows| {
+        let mut file = hdf5_pure::FileBuilder::new();
+        let array = file.create_dataset("g").with_f64_data(&BY_ROW).with_shape(&[2, 3]).with_chunks(&[2, 3]);
+        array.with_maxshape(&[rows, MaxExtent::Fixed(3)]);
+        file.finish().unwrap()
+    };
+    assert_reads(file(MaxExtent::Unlimited), "", &BY_ROW);
+    assert_refused(file(MaxExtent::Fixed(3)), "", &["maxshape"]);
 }
 
 #[test]

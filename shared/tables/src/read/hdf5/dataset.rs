@@ -1,6 +1,6 @@
 //! The numbers of one HDF5 dataset.
 
-use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder, FloatingPointLayout, Layout};
+use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder, FloatingPointLayout, Layout, MaxExtent};
 
 use crate::error::{ReadError, Reading, damaged, unusable};
 use crate::read::choice::Class;
@@ -77,6 +77,11 @@ fn check_storage(dataset: &Dataset, shape: &[u64], element_bytes: u64) -> Readin
         || product(&chunk).saturating_mul(element_bytes) > MAX_CHUNK_BYTES
     {
         return Err(damaged("its chunks do not fit its shape"));
+    }
+    // Older files have no checksum over their shapes, but they state each length twice.
+    let most = dataset.maxshape().map_err(damaged)?.unwrap_or_default();
+    if most.iter().zip(shape).any(|(most, length)| matches!(most, MaxExtent::Fixed(most) if most != length)) {
+        return Err(unusable("its array is damaged, or was not filled to its `maxshape`; save it again without one"));
     }
     let is_placed = |offset: &Vec<u64>| {
         offset.len() >= shape.len()
