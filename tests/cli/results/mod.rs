@@ -2,6 +2,7 @@
 
 mod damage;
 mod export;
+mod figures;
 mod merge;
 mod precision;
 mod query;

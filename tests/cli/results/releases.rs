@@ -41,24 +41,30 @@ fn results_of_another_fingerprint_are_read_and_kept_but_never_mixed() {
     assert!(sandbox.exits(2, &["query", "c", "--fingerprint", "1"]).stderr.contains("0000000000000abc"));
 }
 
-/// A later release may only add columns at the end.
-fn without_later_columns(csv: &str) -> String {
-    let later = usize::from(csv.lines().next().unwrap().ends_with(",link_ee_mbit_per_j"));
-    csv.lines().map(|line| format!("{}\n", line.rsplitn(later + 1, ',').last().unwrap())).collect()
+fn kept_store(format: u64) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/stores/format-{format}"))
+}
+
+/// Both exports of each campaign must be as they were, but for columns that were added at the end since.
+#[track_caller]
+fn assert_as_kept(sandbox: &Sandbox, format: u64, names: &[&str]) {
+    for (name, level) in names.iter().flat_map(|name| [(name, "summary"), (name, "drops")]) {
+        sandbox.ok(&["export", name, "--level", level, "--output", "out.csv"]);
+        let expected =
+            std::fs::read_to_string(kept_store(format).join(format!("expected/{name}-{level}.csv"))).unwrap();
+        let found = sandbox.read("out.csv");
+        let commas = |csv: &str| csv.lines().next().unwrap().matches(',').count();
+        let added = commas(&found) - commas(&expected);
+        let earlier = found.lines().map(|line| line.rsplitn(added + 1, ',').last().unwrap());
+        assert_eq!(earlier.collect::<Vec<_>>(), expected.lines().collect::<Vec<_>>(), "{name}");
+    }
 }
 
 /// Its results must be reused, so this fails if a series key or the fingerprint changes.
 #[test]
 fn the_store_of_format_1_opens_whole_and_can_be_resumed() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stores/format-1");
-    let sandbox = with_store(files_under(&folder.join("store")));
-    let assert_whole = |names: &[&str]| {
-        for (name, level) in names.iter().flat_map(|name| [(name, "summary"), (name, "drops")]) {
-            sandbox.ok(&["export", name, "--level", level, "--output", "out.csv"]);
-            let expected = std::fs::read_to_string(folder.join(format!("expected/{name}-{level}.csv"))).unwrap();
-            assert_eq!(without_later_columns(&sandbox.read("out.csv")), expected, "{name}");
-        }
-    };
+    let sandbox = with_store(files_under(&kept_store(1).join("store")));
+    let assert_whole = |names: &[&str]| assert_as_kept(&sandbox, 1, names);
     assert_whole(&["sweep", "measured", "precise", "unfinished"]);
     let states = parse_csv(&sandbox.ok(&["status", "--format", "csv"]).stdout);
     assert_eq!(states.iter().map(|line| &line["state"]).collect::<Vec<_>>(), ["done", "done", "done", "stopped"]);
@@ -71,4 +77,17 @@ fn the_store_of_format_1_opens_whole_and_can_be_resumed() {
     assert_eq!(counts(&resumed), (6, 64));
     assert_whole(&["sweep", "measured", "precise"]);
     assert_eq!(sandbox.read("cellfarm-store/FORMAT"), "cellfarm store format 1\n");
+}
+
+/// A campaign records the fingerprints of its features, so reading it does not depend on this release's last digits.
+#[test]
+fn the_store_of_format_2_opens_whole() {
+    let sandbox = with_store(files_under(&kept_store(2).join("store")));
+    assert_as_kept(&sandbox, 2, &["designed", "placed", "stack"]);
+    assert!(sandbox.ok(&["resume", "--salvage"]).stderr.contains("the store is sound"));
+
+    // Through a coordinator, the client has to fetch the networks of the stack.
+    let _serve = Process::serve(&sandbox);
+    assert_as_kept(&sandbox, 2, &["designed", "placed", "stack"]);
+    assert!(sandbox.ok(&["verify", "stack"]).stdout.starts_with("6 of 6"));
 }

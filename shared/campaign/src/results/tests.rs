@@ -149,7 +149,7 @@ fn later_columns_follow_the_released_ones_and_need_their_key() {
         let drops: Vec<_> = drop_columns(&campaign).iter().map(DropColumn::name).collect();
         [summary[10..].join(" "), drops[4..].join(" ")]
     };
-    assert_eq!(last_columns(""), ["gain_ci95", "used_bits"]);
+    assert_eq!(last_columns("drops = 1"), ["gain_ci95", "used_bits"]);
     assert_eq!(
         last_columns("link_level_samples = 10\n[scenario]\nbits = \"best\""),
         [
