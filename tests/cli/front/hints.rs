@@ -25,7 +25,7 @@ fn the_hint_after_ctrl_c_repeats_the_flags_of_the_run_and_works() {
     let sandbox = with_endless_campaign();
     let flags = "--threads 0 --listen 127.0.0.1:0 --advertise localhost --keys 'my keys' --worker-access shared.toml \
                  --format csv --store 'it'\\''s here'";
-    let mut arguments = format!("run endless.toml --set drops=5000 {flags}");
+    let mut arguments = format!("run endless.toml {flags}");
     for _ in 0..2 {
         let run = start_after(&sandbox, "", &arguments);
         run.wait_for_log("listening");
