@@ -12,16 +12,20 @@ clean_up() {
 }
 
 # It shares the target folder, so that dependencies are not built again. Its crates get a version and its binary a name
-# of their own, or cargo would take them for today's.
+# of their own, or cargo would take them for today's. The member `today` is never built: it only makes cargo choose the
+# versions and features of dependencies that today's build has.
 build_release() {
     local source=$root/target/released-source
     git cat-file -e "$release" || fail "this clone lacks commit $release; run git fetch --unshallow"
-    mkdir -p "$source"
+    mkdir -p "$source/today/src"
     git archive "$release" | tar --extract --directory "$source"
-    sed -i -e "s/^version = \"0.1.0\"/version = \"0.1.0+$release\"/" \
+    sed -i -e "s/^version = \"0.1.0\"/version = \"0.1.0+$release\"/" -e 's/^members = \[/&"today", /' \
         -e '/^\[\[bin\]\]/,/^path/s/"cellfarm"/"cellfarm-released"/' "$source/Cargo.toml"
+    printf '[package]\nname = "today"\nedition = "2024"\n[dependencies]\ncellfarm.path = "../../.."\n' >"$source/today/Cargo.toml"
+    touch "$source/today/src/lib.rs"
+    cp Cargo.lock "$source"
     retry cargo fetch --quiet --manifest-path "$source/Cargo.toml"
-    cargo build --quiet --offline --manifest-path "$source/Cargo.toml" --bin cellfarm-released
+    cargo build --offline --manifest-path "$source/Cargo.toml" --workspace --bin cellfarm-released
 }
 
 need_packages jq
