@@ -1,5 +1,10 @@
 //! The binary against the answers in `tests/cases`.
 
+mod design;
+mod receivers;
+
+use std::path::Path;
+
 use serde_json::Value;
 
 use crate::support::{Sandbox, parse_csv};
@@ -10,23 +15,35 @@ fn read(name: &str) -> String {
     std::fs::read_to_string(format!("{CASES}/{name}")).unwrap()
 }
 
-fn cases() -> Vec<String> {
-    let folders = std::fs::read_dir(CASES).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_dir());
-    let names: Vec<_> = folders.map(|entry| entry.file_name().into_string().unwrap()).collect();
-    assert_eq!(names.len(), 10);
-    names
+fn files_in(folder: &str) -> impl Iterator<Item = String> + use<> {
+    let entries = std::fs::read_dir(format!("{CASES}/{folder}")).unwrap();
+    entries.map(|entry| entry.unwrap().file_name().into_string().unwrap())
+}
+
+/// The paths of the cases in a folder, which must hold `count` of them.
+fn cases(folder: &str, count: usize) -> Vec<String> {
+    let paths = files_in(folder).map(|name| format!("{folder}/{name}"));
+    let cases: Vec<_> = paths.filter(|path| Path::new(&format!("{CASES}/{path}/expected.json")).exists()).collect();
+    assert_eq!(cases.len(), count);
+    cases
 }
 
 fn expected(case: &str, scheme: &str) -> Value {
     serde_json::from_str::<Value>(&read(&format!("{case}/expected.json"))).unwrap()[scheme].take()
 }
 
-/// `settings` go at the top of the case's campaign file.
 fn solve(case: &str, scheme: &str, settings: &str) -> Value {
+    solve_with(case, settings, &["--scheme", scheme])
+}
+
+/// `settings` go at the top of the case's campaign file.
+fn solve_with(case: &str, settings: &str, flags: &[&str]) -> Value {
     let sandbox = Sandbox::new();
-    sandbox.write("gains.csv", read(&format!("{case}/gains.csv")));
-    sandbox.write("case.toml", format!("{settings}\n{}", read(&format!("{case}/campaign.toml"))));
-    serde_json::from_str(&sandbox.ok(&["solve", "case.toml", "--scheme", scheme, "--format", "json"]).stdout).unwrap()
+    for name in files_in(case) {
+        sandbox.write(&name, read(&format!("{case}/{name}")));
+    }
+    sandbox.write("case.toml", format!("{settings}\n{}", sandbox.read("campaign.toml")));
+    serde_json::from_str(&sandbox.ok(&[&["solve", "case.toml", "--format", "json"], flags].concat()).stdout).unwrap()
 }
 
 /// A number, or a list of them.
@@ -38,9 +55,15 @@ fn sum(value: &Value) -> f64 {
     numbers(value).iter().sum()
 }
 
+/// Who serves whom in a solution, with a row of 0 and 1 for each AP.
+fn serves(solution: &Value) -> Vec<Vec<u8>> {
+    let rows: Vec<Vec<bool>> = serde_json::from_value(solution["serves"].clone()).unwrap();
+    rows.into_iter().map(|row| row.into_iter().map(u8::from).collect()).collect()
+}
+
 #[test]
 fn schemes_with_one_answer_give_it() {
-    for case in cases() {
+    for case in cases(".", 10) {
         for scheme in ["equal-power", "full-power", "fractional", "max-min", "min-power"] {
             let (ours, right) = (solve(&case, scheme, ""), expected(&case, scheme));
             assert_eq!(ours["status"], right["status"], "{case}, {scheme}");
@@ -56,8 +79,8 @@ fn schemes_with_one_answer_give_it() {
 
 #[test]
 fn searches_reach_the_best_known() {
-    for case in cases() {
-        let published_tolerance = if case == "no-floors" { 0.02 } else { 0.005 };
+    for case in cases(".", 10) {
+        let published_tolerance = if case == "./no-floors" { 0.02 } else { 0.005 };
         for (scheme, best_of, key, tolerance) in [
             ("max-ee", "max-ee", "ee_mbit_per_j", 1e-6),
             ("max-sum-se", "max-sum-se", "se_bps_hz", 1e-6),
