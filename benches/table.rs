@@ -17,11 +17,17 @@ type Section = (&'static str, fn() -> Vec<Row>);
 const SECTIONS: &[Section] = &[
     ("solver-baselines", solver::against_baselines),
     ("solver-scaling", solver::scaling),
+    ("receivers-baseline", solver::receivers::against_numpy),
+    ("receivers-peak", solver::receivers::against_the_peak),
+    ("receivers-scaling", solver::receivers::scaling),
+    ("design", solver::design),
     ("farm-overhead", farm::overhead),
     ("farm-load", farm::load),
     ("farm-stacks", farm::stacks),
     ("farm-start", farm::first_results),
-    ("store", store::ten_million_drops),
+    ("store-size", store::ten_million_drops),
+    ("store-rate", store::results_a_second),
+    ("store-points", store::many_points),
 ];
 
 fn main() -> ExitCode {

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use serde_json::{Value, json};
+
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/baselines");
 
 /// A Python with the baselines' packages.
@@ -31,16 +33,21 @@ impl Python {
         Self(python)
     }
 
-    /// Runs one of the modules in `benches/baselines` on one thread.
+    /// Runs one of the solvers in `benches/baselines`.
     pub fn measure(&self, module: &str, drops: &[Vec<Vec<f64>>]) -> Measured {
+        let [seconds, ee_mbit_per_j] = self.ask(&["measure.py", module], &json!(drops));
+        Measured { seconds, ee_mbit_per_j }
+    }
+
+    /// Runs a script of `benches/baselines` on one thread, and returns the two numbers that it prints.
+    pub fn ask(&self, script: &[&str], question: &Value) -> [f64; 2] {
         let input = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&input, serde_json::to_vec(drops).unwrap()).unwrap();
+        std::fs::write(&input, question.to_string()).unwrap();
         let mut command = Command::new(&self.0);
-        command.args(["-B", "measure.py", module]).current_dir(FOLDER).stdin(input.reopen().unwrap());
+        command.arg("-B").args(script).current_dir(FOLDER).stdin(input.reopen().unwrap());
         command.env("OMP_NUM_THREADS", "1").env("RAYON_NUM_THREADS", "1");
         // These would hold OpenBLAS to slower kernels.
         command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
-        let [seconds, ee_mbit_per_j] = serde_json::from_slice(&run(&mut command)).unwrap();
-        Measured { seconds, ee_mbit_per_j }
+        serde_json::from_slice(&run(&mut command)).unwrap()
     }
 }

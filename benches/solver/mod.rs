@@ -1,7 +1,10 @@
 //! The solvers' speed on one thread: against the baselines, and as the network grows.
 
 mod baseline;
+mod book;
+mod matrix_work;
 mod peak;
+pub mod receivers;
 
 use cellfarm_campaign::Campaign;
 use cellfarm_radio::{Allocation, Outcome, Scenario, Scheme, Solver};
@@ -14,8 +17,8 @@ const ROUNDS: usize = 5;
 /// The baselines' drops. The published method takes a different one in each round.
 const SLSQP_DROPS: u64 = 100;
 
-fn headline() -> Scenario {
-    Campaign::parse(&format!("drops = 1\n{HEADLINE}"), "bench.toml".as_ref()).unwrap().point(0).scenario
+fn scenario_of(campaign: &str) -> Scenario {
+    Campaign::parse(&format!("drops = 1\n{campaign}"), "bench.toml".as_ref()).unwrap().point(0).scenario
 }
 
 fn solve(scenario: &Scenario, scheme: Scheme, drops: u64) -> Vec<Allocation> {
@@ -37,8 +40,18 @@ fn seconds(campaign: &str, drops: u64) -> f64 {
     time_run(&format!("drops = {drops}\n{campaign}"), 1).wall / drops as f64
 }
 
+/// Such seconds for each campaign and number of drops, in each of some rounds.
+fn take_turns<const N: usize>(contestants: &[(String, u64); N], rounds: usize) -> Vec<[f64; N]> {
+    (0..rounds).map(|_| contestants.each_ref().map(|(campaign, drops)| seconds(campaign, *drops))).collect()
+}
+
+/// How many times as long one contestant took as another.
+fn ratio<const N: usize>(rounds: &[[f64; N]], one: usize, other: usize) -> String {
+    format!("{:.1}×", median(rounds.iter().map(|times| times[one] / times[other])))
+}
+
 pub fn against_baselines() -> Vec<Row> {
-    let (python, scenario, mut solver) = (Python::install(), headline(), Solver::new());
+    let (python, scenario, mut solver) = (Python::install(), scenario_of(HEADLINE), Solver::new());
     let gains: Vec<_> = (0..SLSQP_DROPS).map(|drop| solver.draw(&scenario, 1, drop).unwrap().gains()).collect();
     let (mut published, mut reduced, mut ours) = (Vec::new(), Vec::new(), Vec::new());
     for round in 0..ROUNDS {
@@ -88,9 +101,7 @@ pub fn scaling() -> Vec<Row> {
         (campaign("aps = 1000"), 6_000),
         (large.clone(), 16),
     ];
-    let rounds: Vec<_> =
-        (0..ROUNDS).map(|_| contestants.each_ref().map(|(text, drops)| seconds(text, *drops))).collect();
-    let ratio = |at: usize| format!("{:.1}×", median(rounds.iter().map(|times| times[at] / times[0])));
+    let rounds = take_turns(&contestants, ROUNDS);
     let workspace = Workspace::new(&format!("drops = 4\n{large}"));
     let (_, memory_mb) = workspace.time_and_memory(&["run", "bench.toml", "--threads", "1"]);
     vec![
@@ -98,9 +109,25 @@ pub fn scaling() -> Vec<Row> {
             "`max-ee` at the default scenario",
             format!("{:.1} µs", 1e6 * median(rounds.iter().map(|times| times[0]))),
         ),
-        Row::new("40 users on 20 pilots, against that time", ratio(1)).goals("8×", "5×"),
-        Row::new("ten times the APs", ratio(2)).goals("12×", "8×"),
-        Row::new("1,000 APs with 200 users on 20 pilots", ratio(3)).goals("8,000×", "2,000×"),
+        Row::new("40 users on 20 pilots, against that time", ratio(&rounds, 1, 0)).goals("8×", "5×"),
+        Row::new("ten times the APs", ratio(&rounds, 2, 0)).goals("12×", "8×"),
+        Row::new("1,000 APs with 200 users on 20 pilots", ratio(&rounds, 3, 0)).goals("8,000×", "2,000×"),
         Row::new("the whole process's peak memory there", format!("{memory_mb:.0} MB")).goals("200 MB", ""),
+    ]
+}
+
+pub fn design() -> Vec<Row> {
+    let campaign = |scheme: &str, aps: usize| format!("schemes = [\"{scheme}\"]\n[scenario]\naps = {aps}\n");
+    let contestants = [
+        (campaign("max-ee", 100), 10_000),
+        (campaign("max-ee-sleep", 100), 150),
+        (campaign("max-ee-joint", 100), 150),
+        (campaign("max-ee-joint", 1000), 16),
+    ];
+    let rounds = take_turns(&contestants, 3);
+    vec![
+        Row::new("`max-ee-sleep` against `max-ee`, at the default scenario", ratio(&rounds, 1, 0)),
+        Row::new("`max-ee-joint` against the same", ratio(&rounds, 2, 0)).goals("150×", "50×"),
+        Row::new("`max-ee-joint` with ten times the APs", ratio(&rounds, 3, 2)).goals("40×", ""),
     ]
 }
