@@ -50,8 +50,8 @@ fn solve_without(study: &Study, winner: &Winner, budget_s: f64, findings: &mut F
     }
     let free = |row| replay(row).without_floors().ee_mbit_per_j(scheme, sample);
     let (own_free, own_bound) = (free(winner.row), replay(winner.row).ee_mbit_per_j(scheme, sample));
-    // A scheme that ignores the floors, or that would only switch the users off without them, has nothing to gain.
-    let kept = compare(&own_bound, &own_free).ratio.filter(|kept| kept.value < 1.0)?.value;
+    // A scheme that would only switch the users off without floors has nothing to gain.
+    let kept = compare(&own_bound, &own_free).ratio.filter(|kept| kept.value < 1.0 + NEGLIGIBLE)?.value;
     let (own_ee, on) = (mean(&own_free)?.value, drops(sample.len()));
     let is_default = study.point(winner.row).scenario.min_se == Floors::EqualPower;
     if kept < 1.0 - NEGLIGIBLE {
@@ -68,6 +68,11 @@ fn solve_without(study: &Study, winner: &Winner, budget_s: f64, findings: &mut F
     let leads = rivals.into_iter().filter_map(|row| Some((row, compare(&free(row), &own_free).difference?)));
     let ahead = leads.filter(|(_, lead)| lead.value > 2.0 * NEGLIGIBLE * own_ee && is_clear(*lead, own_ee));
     let (row, lead) = ahead.max_by(|a, b| a.1.value.total_cmp(&b.1.value))?;
+    // A rival that is as good with its floors is ahead by the luck of these drops.
+    let held = compare(&replay(row).ee_mbit_per_j(scheme, sample), &free(row)).ratio;
+    if held.is_some_and(|kept| kept.value > 1.0 - NEGLIGIBLE) {
+        return None;
+    }
     let (entry, rival) = (&study.grid[row], study.contrast(row, winner.row));
     let is_pinned = entry.summary().gain.is_some_and(|gain| gain.value < 1.0 + NEGLIGIBLE);
     let mut sentence = format!(

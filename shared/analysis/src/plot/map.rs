@@ -10,7 +10,7 @@ use super::shades::Shades;
 use super::ticks::Below;
 
 const STRONG: (Colour, f64) = (Colour(0x606060), 0.5);
-const WEAK: (Colour, f64) = (Colour(0xd0d0d0), 0.25);
+const WEAK: (Colour, f64) = (Colour(0xbebebe), 0.25);
 /// The dashes of a link that wraps around.
 const WRAPPED: &str = "1.6 1.4";
 const ASLEEP: Colour = Colour(0x909090);

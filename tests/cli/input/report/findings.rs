@@ -67,11 +67,11 @@ fn unquantized_is_a_bound() {
 
 #[test]
 fn few_feasible_drops_and_broken_floors_are_named_and_marked() {
-    let sandbox = reported("drops = 40", "antennas = 4\n[sweep]\nmin_se = [0, 1.7, 1.8]");
+    let sandbox = reported("drops = 40", "antennas = 4\n[sweep]\nmin_se = [0, 2.8, 3]");
     let feasible = column(&sandbox, &["a", "--where", "scheme=max-ee"], "feasible");
     let outage = column(&sandbox, &["a", "--where", "scheme=equal-power"], "outage");
     assert!(feasible[2] > 0.0 && feasible[2] < 38.0 && outage[2] > 0.1, "{feasible:?} {outage:?}");
-    let thin = format!("Few drops are feasible for max-ee: {} of 40 with SE floor 1.8", feasible[2]);
+    let thin = format!("Few drops are feasible for max-ee: {} of 40 with SE floor 3 bit/s/Hz", feasible[2]);
     assert_says(&said(&sandbox).cautions, &[&thin, "equal-power ignores min_se"]);
     assert!((number_after(&said(&sandbox).cautions, "under their floor: ") - 100.0 * outage[2]).abs() <= 0.5);
     for plot in ["ee-vs-min_se", "sum-se-vs-min_se", "power-vs-min_se", "ee-vs-se"] {
@@ -128,8 +128,12 @@ fn a_check_that_is_not_made_is_not_claimed() {
 
 #[test]
 fn the_cost_of_the_floors_is_that_of_a_run_without_them() {
-    let remarks = said(&reported("drops = 12\nschemes = ['max-ee']", "antennas = 32")).remarks;
-    let free = reported("drops = 12\nschemes = ['max-ee']", "antennas = 32\nmin_se = 0");
+    let (top, two_aps) = (
+        "drops = 12\nschemes = ['max-ee']",
+        "[[variant]]\nname = 'x'\naps = 2\nantennas = 16\nusers = 8\nside_m = 1000",
+    );
+    let remarks = said(&reported(top, two_aps)).remarks;
+    let free = reported(top, &format!("{two_aps}\nmin_se = 0"));
     let ee = column(&free, &["a"], "ee_mbit_per_j")[0];
     assert!((number_after(&remarks, "Mbit/J with them and ") / ee - 1.0).abs() < 0.005, "{ee}: {remarks}");
     assert!(!said(&free).remarks.contains("floors"));
