@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 from playwright.sync_api import Browser, sync_playwright
 
@@ -19,6 +20,7 @@ EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 DROPS = 3
 # One and two columns of an IEEE paper, in points.
 WIDTHS = {252.0, 515.5}
+SVG = "{http://www.w3.org/2000/svg}"
 
 HOSTILE_NAME = "=1+1 <script>alert(1)</script>"
 HOSTILE_LABEL = "@A1 <b>η & 'β' (\\)"
@@ -151,8 +153,8 @@ def faults_of(browser: Browser, report: Path, plots: set[str], words: str) -> li
     shown: list[str] = page.evaluate("[...document.querySelectorAll('figure')].map(figure => figure.id)")
     faults += [f"it lacks the plot {name}" for name in sorted(plots - set(shown))]
     for name in shown:
-        page.goto((report / f"{name}.svg").as_uri())
-        if page.evaluate("document.documentElement.tagName") != "svg" or page.locator("parsererror, script").count():
+        tags = [node.tag for node in ElementTree.parse(report / f"{name}.svg").iter()]
+        if tags[0] != f"{SVG}svg" or f"{SVG}script" in tags:
             faults.append(f"{name}.svg is not a plain SVG document")
         with (report / f"{name}.csv").open(encoding="utf-8", newline="") as file:
             if len(list(csv.reader(file))) < 2:
