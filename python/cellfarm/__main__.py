@@ -1,0 +1,8 @@
+"""`python -m cellfarm` is the `cellfarm` command."""
+
+import sys
+
+from ._command import main
+
+if __name__ == "__main__":
+    sys.exit(main())
