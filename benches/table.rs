@@ -7,6 +7,7 @@ mod farm;
 mod solver;
 mod store;
 mod support;
+mod wheel;
 
 use std::process::ExitCode;
 
@@ -28,6 +29,7 @@ const SECTIONS: &[Section] = &[
     ("store-size", store::ten_million_drops),
     ("store-rate", store::results_a_second),
     ("store-points", store::many_points),
+    ("python", wheel::against_rust_and_numpy),
 ];
 
 fn main() -> ExitCode {
