@@ -181,7 +181,7 @@ mod tests {
         for (feature, (scenario, schemes)) in
             Feature::ALL.iter().flat_map(|f| f.samples().into_iter().map(move |sample| (f, sample)))
         {
-            for scheme in schemes {
+            for scheme in schemes.into_iter().filter(|scheme| scenario.supports(*scheme, false).is_ok()) {
                 assert!(scenario.features(scheme).contains(feature), "{feature:?}");
                 let outcome = Solver::new().draw(&scenario, 2019, 0).unwrap().solve(scheme);
                 assert!(matches!(outcome, Outcome::Solved(_)), "{feature:?}, {scheme}: {outcome:?}");

@@ -4,9 +4,9 @@
 //! with those combiners held. Only powers that were rated with their own combiners are ever returned, so the floors
 //! hold on the drop's samples.
 //!
-//! While the held combiners cannot meet the floors, a round moves to the powers that come nearest for all users. Those
-//! have one user at its limit and the floorless ones silent. If every other user is under its floor there, with the
-//! combiners adapted, the drop is infeasible.
+//! While the floors are not met, a round may instead move to the powers that come nearest for all users. Those have one
+//! user at its limit and the floorless ones silent. If every other user is under its floor there, with the combiners
+//! adapted, the drop is infeasible.
 
 use super::balance::Balance;
 use super::problem::{Powers, Problem, Unsolved};
@@ -14,12 +14,20 @@ use super::terms::{Accounting, FLOOR_TOLERANCE_BPS_HZ, Terms};
 use crate::math::StopReason;
 use crate::receiver::Detail;
 
-const MAX_ROUNDS: usize = 300;
-/// So many rounds that meet the floors and yet bring nothing show that held combiners promise what adapted ones lose.
-const MAX_FRUITLESS_ROUNDS: usize = 4;
-/// After this round, one that brings nothing shortens the steps, as the rounds may be going in a circle.
-const UNDAMPED_ROUNDS: usize = 4;
+const MAX_ROUNDS: usize = 500;
+/// After this round, one that brings nothing shortens the steps, as the rounds may be going in a circle. If none has met
+/// the floors by then, the rounds seek only that.
+const FREE_ROUNDS: usize = 4;
 const SHORTEST_STEP: f64 = 0.3;
+/// The rounds end once so many have brought nothing, as held combiners then promise what adapted ones lose. One that
+/// meets the floors counts for several.
+const MAX_FRUITLESS: usize = 40;
+const FRUITLESS_WITHIN_FLOORS: usize = 10;
+/// The margin grows within these bounds while rounds miss the floors.
+const GROWING_MARGIN: (f64, f64) = (1e-6, 0.1);
+/// Near the edge of feasibility a margin is dear. It is cut by `MARGIN_CUT` if it costs over so many tolerances.
+const DEAR_MARGIN: f64 = 10.0;
+const MARGIN_CUT: f64 = 30.0;
 
 /// What a scheme is after.
 #[derive(Clone, Copy)]
@@ -43,6 +51,52 @@ impl Goal {
 
 type Solve<'a> = &'a dyn Fn(&mut Problem) -> Result<Powers, Unsolved>;
 
+/// What the rounds have found, and how boldly they go on.
+struct Progress {
+    goal: Goal,
+    accounting: Accounting,
+    /// The best powers that met the floors, and the EE of each that was the best.
+    best: Option<Powers>,
+    trace: Vec<f64>,
+    fruitless: usize,
+    /// The share of the way to its proposal that a round goes.
+    step: f64,
+    margin: f64,
+    least_margin: f64,
+}
+
+impl Progress {
+    /// Whether these powers beat the best by more than this share.
+    fn is_beaten_by(&self, powers: &Powers, share: f64) -> bool {
+        let worth = |powers| (self.goal.worth)(&self.accounting, powers);
+        self.best.as_ref().is_none_or(|best| worth(powers) > worth(best) * (1.0 + share))
+    }
+
+    fn record(&mut self, round: usize, reached: Powers, meets_floors: bool) {
+        if meets_floors {
+            self.margin = (self.margin / 4.0).max(self.least_margin);
+        } else if round > 1 {
+            self.margin = (2.0 * self.margin).clamp(GROWING_MARGIN.0, GROWING_MARGIN.1);
+        }
+        if meets_floors && self.is_beaten_by(&reached, 0.0) {
+            self.trace.push((Goal::EFFICIENCY.worth)(&self.accounting, &reached));
+            (self.best, self.fruitless) = (Some(reached), 0);
+            return;
+        }
+        if self.best.is_some() {
+            self.fruitless += if meets_floors { FRUITLESS_WITHIN_FLOORS } else { 1 };
+        }
+        if meets_floors || round > FREE_ROUNDS {
+            self.step = (0.7 * self.step).max(SHORTEST_STEP);
+        }
+    }
+
+    fn finish(mut self) -> Result<Powers, Unsolved> {
+        let start_ee_mbit_per_j = (self.trace.len() > 1).then(|| self.trace.remove(0));
+        Ok(Powers { trace: self.trace, start_ee_mbit_per_j, ..self.best.ok_or(Unsolved::Infeasible)? })
+    }
+}
+
 impl Problem<'_> {
     /// Solves by `solve`, in rounds from full power if the receiver is sampled.
     pub fn in_rounds(&mut self, goal: Goal, solve: Solve) -> Result<Powers, Unsolved> {
@@ -53,45 +107,33 @@ impl Problem<'_> {
         if !self.receiver.is_sampled() {
             return solve(self);
         }
-        let accounting = self.terms.accounting;
-        let worth = |powers: &Powers| (goal.worth)(&accounting, powers);
-        let (mut watts, mut best, mut trace) = (start_w.to_vec(), None::<Powers>, Vec::new());
-        let (mut margin, mut step, mut fruitless) = (goal.margin.unwrap_or(0.0), 1.0_f64, 0);
+        let (accounting, margin, mut watts) = (self.terms.accounting, goal.margin.unwrap_or(0.0), start_w.to_vec());
+        let mut progress = Progress { goal, accounting, best: None, trace: Vec::new(), fruitless: 0, step: 1.0, margin, least_margin: margin };
         for round in 0..MAX_ROUNDS {
             self.work.stop().check()?;
             self.receiver.adapt(&watts, Detail::Slopes);
             let reached = self.with_best_filters(watts.clone());
-            let is_allowed = goal.margin.is_none() || self.meets_floors(&reached, FLOOR_TOLERANCE_BPS_HZ);
-            let is_out_of_reach = !is_allowed && self.proves_infeasible(&reached);
-            let is_progress = is_allowed && best.as_ref().is_none_or(|best| worth(&reached) > worth(best));
-            if is_progress {
-                trace.push((Goal::EFFICIENCY.worth)(&accounting, &reached));
-                best = Some(reached);
-            } else if is_allowed {
-                fruitless += 1;
-            } else if round > 1 {
-                margin = (2.0 * margin).clamp(1e-6, 0.1);
+            let meets_floors = goal.margin.is_none() || self.meets_floors(&reached, FLOOR_TOLERANCE_BPS_HZ);
+            let is_out_of_reach = !meets_floors && self.proves_infeasible(&reached);
+            progress.record(round, reached, meets_floors);
+            if progress.fruitless >= MAX_FRUITLESS {
+                return progress.finish();
             }
-            if !is_progress && (is_allowed || round > UNDAMPED_ROUNDS) {
-                step = (0.7 * step).max(SHORTEST_STEP);
-            }
-
-            let proposal = match self.solve_with_margin(margin, solve) {
-                Err(Unsolved::Infeasible) if is_out_of_reach && best.is_none() => return Err(Unsolved::Infeasible),
-                Err(Unsolved::Infeasible) => None,
-                solved => Some(solved?),
-            };
-            let promises_more = |best: &Powers| match &proposal {
-                Some(next) => worth(next) > worth(best) * (1.0 + goal.tolerance),
-                None => !is_out_of_reach,
-            };
-            if let Some(best) = best.take_if(|best| fruitless >= MAX_FRUITLESS_ROUNDS || !promises_more(best)) {
-                let start_ee_mbit_per_j = (trace.len() > 1).then(|| trace.remove(0));
-                return Ok(Powers { trace, start_ee_mbit_per_j, ..best });
-            }
-            match proposal {
-                Some(next) => step_towards(&mut watts, &next.watts, step),
-                None => self.step_to_the_edge(&mut watts, step)?,
+            match self.solve_with_margin(progress.margin, solve) {
+                Err(Unsolved::Infeasible) if is_out_of_reach => return progress.finish(),
+                Err(Unsolved::Infeasible) => self.step_to_the_edge(&mut watts, progress.step)?,
+                Ok(_) if progress.best.is_none() && round > FREE_ROUNDS => self.step_to_the_edge(&mut watts, progress.step)?,
+                Ok(next) if progress.is_beaten_by(&next, goal.tolerance) => step_towards(&mut watts, &next.watts, progress.step),
+                Ok(next) => {
+                    let is_dear = |bare: &Powers| progress.is_beaten_by(bare, DEAR_MARGIN * goal.tolerance);
+                    let bare = self.is_held_by(progress.margin, &next).then(|| solve(self).ok()).flatten();
+                    let Some(bare) = bare.filter(is_dear) else { return progress.finish() };
+                    progress.least_margin = progress.least_margin.min(progress.margin / MARGIN_CUT);
+                    progress.margin /= MARGIN_CUT;
+                    let next = self.solve_with_margin(progress.margin, solve).unwrap_or(bare);
+                    step_towards(&mut watts, &next.watts, progress.step);
+                }
+                Err(failure) => return Err(failure),
             }
         }
         Err(StopReason::IterationLimit.into())
@@ -99,13 +141,19 @@ impl Problem<'_> {
 
     /// Aims above the floors, or as far above as the held combiners allow.
     fn solve_with_margin(&mut self, margin: f64, solve: Solve) -> Result<Powers, Unsolved> {
-        for margin in [margin, margin / 30.0].into_iter().filter(|margin| *margin > 0.0) {
+        for margin in [margin, margin / MARGIN_CUT].into_iter().filter(|margin| *margin > 0.0) {
             let terms: Terms = self.terms.raised(margin);
             if let Ok(powers) = solve(&mut Problem { receiver: self.receiver, terms: &terms, work: self.work }) {
                 return Ok(powers);
             }
         }
         solve(self)
+    }
+
+    /// Whether some user is about as low as the margin lets it go.
+    fn is_held_by(&self, margin: f64, powers: &Powers) -> bool {
+        let mut users = powers.se_bps_hz.iter().zip(&self.terms.floors_bps_hz);
+        margin > 0.0 && users.any(|(se, floor)| *se < floor * (1.0 + 2.0 * margin + 1e-4))
     }
 
     fn proves_infeasible(&self, powers: &Powers) -> bool {
