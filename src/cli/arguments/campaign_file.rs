@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use cellfarm_campaign::{Campaign, Note};
+use cellfarm_radio::Scheme;
 
 use crate::cli::failure::Failure;
 use crate::cli::output;
@@ -32,7 +33,7 @@ pub struct OnePoint {
 impl CampaignFile {
     /// Says on stderr how its files were read, what looks wrong, and which points will have no results.
     pub fn load(&self) -> Result<Campaign, Failure> {
-        let campaign = self.read()?;
+        let campaign = self.read(None)?;
         let mut over_capacity = campaign.points().filter_map(|point| Some((point.capacity_advice()?, point)));
         for (advice, point) in over_capacity.by_ref().take(LISTED_POINTS) {
             let label = campaign.label(&point);
@@ -46,17 +47,22 @@ impl CampaignFile {
         Ok(campaign)
     }
 
-    fn read(&self) -> Result<Campaign, Failure> {
-        let campaign = Campaign::load_with(&self.file, &self.set)?;
+    /// Which keys have no effect depends on the schemes, so `scheme` takes their place if it suits every point.
+    fn read(&self, scheme: Option<Scheme>) -> Result<Campaign, Failure> {
+        let with_scheme = scheme.and_then(|scheme| {
+            let schemes = ("schemes".to_string(), format!("[\"{scheme}\"]"));
+            Campaign::load_with(&self.file, &[&self.set[..], &[schemes]].concat()).ok()
+        });
+        let campaign = with_scheme.map_or_else(|| Campaign::load_with(&self.file, &self.set), Ok)?;
         campaign.notes().iter().for_each(show);
         Ok(campaign)
     }
 }
 
 impl OnePoint {
-    /// The campaign of that point alone.
-    pub fn load(&self) -> Result<Campaign, Failure> {
-        let whole = self.campaign.read()?;
+    /// The campaign of that point alone, which is to be solved by `scheme` if one is given.
+    pub fn load(&self, scheme: Option<Scheme>) -> Result<Campaign, Failure> {
+        let whole = self.campaign.read(scheme)?;
         let point = whole.at(&self.at).map_err(|error| Failure::bad_input(format!("--at: {error}")))?;
         point.notes().iter().filter(|note| !whole.notes().contains(note)).for_each(show);
         Ok(point)

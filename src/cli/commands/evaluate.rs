@@ -36,7 +36,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (campaign, file) = (args.point.load()?, args.powers.display());
+    let (campaign, file) = (args.point.load(None)?, args.powers.display());
     let point = campaign.point(0);
     let powers = read_powers(&args.powers, args.powers_variable.as_deref(), point.scenario.users)?;
     output::note(&powers.summary);

@@ -74,3 +74,12 @@ fn a_scheme_that_is_not_defined_for_the_point_is_refused_by_name() {
     let refused = sandbox.exits(2, &words("solve c.toml --scheme max-ee-sca --at receiver=local-mmse"));
     assert_says(&refused.stderr, &["`receiver`", "max-ee-sca"]);
 }
+
+#[test]
+fn keys_are_judged_for_the_scheme_that_is_solved() {
+    let sandbox = Sandbox::new();
+    sandbox.write("c.toml", "[scenario]\naps = 6\nusers = 2\nsleep_power_w = 0.1\n");
+    let is_warned = |command: &str| sandbox.ok(&words(command)).stderr.contains("sleep_power_w");
+    assert!(is_warned("solve c.toml"));
+    assert!(!is_warned("solve c.toml --scheme max-ee-sleep"));
+}

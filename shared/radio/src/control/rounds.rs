@@ -108,7 +108,16 @@ impl Problem<'_> {
             return solve(self);
         }
         let (accounting, margin, mut watts) = (self.terms.accounting, goal.margin.unwrap_or(0.0), start_w.to_vec());
-        let mut progress = Progress { goal, accounting, best: None, trace: Vec::new(), fruitless: 0, step: 1.0, margin, least_margin: margin };
+        let mut progress = Progress {
+            goal,
+            accounting,
+            best: None,
+            trace: Vec::new(),
+            fruitless: 0,
+            step: 1.0,
+            margin,
+            least_margin: margin,
+        };
         for round in 0..MAX_ROUNDS {
             self.work.stop().check()?;
             self.receiver.adapt(&watts, Detail::Slopes);
@@ -122,8 +131,12 @@ impl Problem<'_> {
             match self.solve_with_margin(progress.margin, solve) {
                 Err(Unsolved::Infeasible) if is_out_of_reach => return progress.finish(),
                 Err(Unsolved::Infeasible) => self.step_to_the_edge(&mut watts, progress.step)?,
-                Ok(_) if progress.best.is_none() && round > FREE_ROUNDS => self.step_to_the_edge(&mut watts, progress.step)?,
-                Ok(next) if progress.is_beaten_by(&next, goal.tolerance) => step_towards(&mut watts, &next.watts, progress.step),
+                Ok(_) if progress.best.is_none() && round > FREE_ROUNDS => {
+                    self.step_to_the_edge(&mut watts, progress.step)?
+                }
+                Ok(next) if progress.is_beaten_by(&next, goal.tolerance) => {
+                    step_towards(&mut watts, &next.watts, progress.step)
+                }
                 Ok(next) => {
                     let is_dear = |bare: &Powers| progress.is_beaten_by(bare, DEAR_MARGIN * goal.tolerance);
                     let bare = self.is_held_by(progress.margin, &next).then(|| solve(self).ok()).flatten();

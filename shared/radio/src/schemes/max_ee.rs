@@ -9,7 +9,9 @@ const HEMMED_IN: f64 = 1.05;
 
 pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
     let best = problem.in_rounds(Goal::EFFICIENCY, &|problem| problem.maximize(problem.terms.accounting.price))?;
-    if !problem.receiver.is_sampled() || best.sum_se_bps_hz() > HEMMED_IN * problem.terms.floors_bps_hz.iter().sum::<f64>() {
+    if !problem.receiver.is_sampled()
+        || best.sum_se_bps_hz() > HEMMED_IN * problem.terms.floors_bps_hz.iter().sum::<f64>()
+    {
         return Ok(best);
     }
     // There the rounds can creep along the floors, and end above the least powers.

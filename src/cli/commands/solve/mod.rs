@@ -31,7 +31,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let campaign = args.point.load()?;
+    let campaign = args.point.load(args.scheme)?;
     let (point, scheme) = (campaign.point(0), args.scheme.unwrap_or(campaign.schemes()[0]));
     let (drop, samples) = (args.drop, campaign.link_level_samples());
     point.scenario.supports(scheme, samples.is_some())?;
