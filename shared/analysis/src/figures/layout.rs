@@ -1,5 +1,7 @@
 //! Shares a grid's axes out among colours, dashes and panels, so that a plot stays legible.
 
+use cellfarm_radio::Scheme;
+
 use crate::grid::{Axis, Grid};
 use crate::plot::{DASHES, Group, Pen, Sample};
 
@@ -8,23 +10,18 @@ const MOST_COLOURS: usize = 7;
 const MOST_CURVES: usize = 6;
 const MOST_PANELS: usize = 6;
 
-/// The schemes by their hue. Whatever else a report holds, a scheme keeps its colour and marker.
-const SCHEMES: [&str; 10] = [
-    "max-ee",
-    "equal-power",
-    "full-power",
-    "max-sum-se",
-    "max-ee-sca",
-    "max-min",
-    "min-power",
-    "fractional",
-    "max-ee-sleep",
-    "max-ee-joint",
-];
+/// The schemes that get the first hues. The others follow in their own order, so whatever else a report holds, a scheme
+/// keeps its colour and marker.
+const FIRST_HUES: [&str; 8] =
+    ["max-ee", "equal-power", "full-power", "max-sum-se", "max-ee-sca", "max-min", "min-power", "fractional"];
 
 pub fn scheme_pen(grid: &Grid, step: usize) -> Pen {
-    let name = grid.schemes.steps[step].values[0].as_text();
-    Pen::hue(SCHEMES.iter().position(|scheme| Some(*scheme) == name).unwrap_or(step))
+    Pen::hue(grid.schemes.steps[step].values[0].as_text().and_then(hue_of).unwrap_or(step))
+}
+
+fn hue_of(scheme: &str) -> Option<usize> {
+    let later = Scheme::NAMES.iter().filter(|name| !FIRST_HUES.contains(name));
+    FIRST_HUES.iter().chain(later).position(|name| *name == scheme)
 }
 
 /// A curve, named by any one of its rows.
@@ -125,6 +122,8 @@ fn group((axis, steps): &Shown, pen: impl Fn(usize) -> Pen) -> Group {
 mod tests {
     #[test]
     fn every_scheme_has_a_hue_of_its_own() {
-        assert!(cellfarm_radio::Scheme::ALL.iter().all(|scheme| super::SCHEMES.contains(&scheme.name())));
+        let mut hues: Vec<usize> = super::Scheme::NAMES.iter().filter_map(|name| super::hue_of(name)).collect();
+        hues.sort_unstable();
+        assert!(hues.into_iter().eq(0..super::Scheme::NAMES.len()));
     }
 }
