@@ -41,4 +41,4 @@ try_out "$scratch/installed/bin/cellfarm"
 # compiled dependencies are shared. A packaged crate lacks the workspace's profile, with which they were built.
 mkdir -p "$scratch/target" "$CARGO_TARGET_DIR/debug"
 ln -s "$CARGO_TARGET_DIR/debug" "$scratch/target/debug"
-CARGO_PROFILE_DEV_DEBUG=false cargo package --workspace --allow-dirty --target-dir "$scratch/target"
+CARGO_PROFILE_DEV_DEBUG=false cargo package --workspace --exclude cellfarm-python --allow-dirty --target-dir "$scratch/target"
