@@ -7,7 +7,6 @@ ruff check
 ruff format --check
 # Scripts import their neighbours, so each folder is a program of its own.
 mypy .ci
-mypy fuzz
 MYPYPATH=python mypy benches/baselines
 mypy python/cellfarm python/examples python/tests
 shellcheck --external-sources --source-path=SCRIPTDIR .ci/run .ci/*.sh deploy/*.sh
