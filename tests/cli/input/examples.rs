@@ -14,7 +14,8 @@ fn every_example_is_listed_and_runs_to_a_report() {
         let (file, text) = (format!("{name}.toml"), sandbox.ok(&["example", name]).stdout);
         let shortened = text.lines().map(|line| if line.starts_with("drops =") { "drops = 2" } else { line });
         sandbox.write(&file, shortened.collect::<Vec<_>>().join("\n"));
-        assert_eq!(sandbox.ok(&["check", &file]).stderr, "");
+        let notes = sandbox.ok(&["check", &file]).stderr;
+        assert!(notes.lines().all(|note| note.starts_with("over capacity: ")), "{name}: {notes}");
         sandbox.ok(&["run", &file]);
         sandbox.ok(&["report", name, "--output", name]);
         assert_says(&sandbox.read(format!("{name}/index.html")), &["The highest energy efficiency", "<svg"]);

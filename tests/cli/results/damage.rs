@@ -129,8 +129,12 @@ fn recovery_is_rehearsed_beside_the_store_whatever_its_size() {
 
         let log = files.get_mut(Path::new(LOG)).unwrap();
         assert!(log.len() > bytes);
-        let frame = bytes / 2 + log[bytes / 2..].windows(5).position(|window| window == b"\xCFcf1\x21").unwrap();
-        log[frame + 20] ^= 1;
+        // Parts of the log are dead, in places that differ from run to run, and a flip there is no damage.
+        let places = [2, 3, 4, 5, 6].map(|eighths| bytes / 8 * eighths);
+        for place in places {
+            let frame = place + log[place..].windows(5).position(|window| window == b"\xCFcf1\x21").unwrap();
+            log[frame + 20] ^= 1;
+        }
         let sandbox = with_store(files);
         let database = files_under(&sandbox.path("cellfarm-store/results.sled"));
         for command in [&["resume"][..], &["query", "c"]] {
@@ -139,7 +143,7 @@ fn recovery_is_rehearsed_beside_the_store_whatever_its_size() {
         }
         let salvaged = without_a_temporary_folder(&sandbox, &["resume", "--salvage"]).stderr;
         let kept = salvaged.split_once("and kept ").and_then(|(_, rest)| rest.split(' ').next()?.parse::<u64>().ok());
-        assert!(kept > Some(SMALL_TOTAL + ballast - 200), "{salvaged}");
+        assert!(kept > Some(SMALL_TOTAL + ballast - 200 * places.len() as u64), "{salvaged}");
         assert!(files_under(&sandbox.path("cellfarm-store/damaged-1/results.sled")) == database);
         let entries = sandbox.path("cellfarm-store").read_dir().unwrap();
         assert!(!entries.flatten().any(|entry| entry.file_name().to_string_lossy().contains("copy")));
