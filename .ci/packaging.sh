@@ -33,12 +33,21 @@ git ls-files -z | xargs -0 cp --parents --target-directory "$repository"
 git -C "$repository" init --quiet
 git -C "$repository" add --all
 git -C "$repository" -c user.name=ci -c user.email=ci@localhost commit --quiet --message Snapshot
-(cd "$scratch" && cargo install --locked --git "file://$repository" --root installed --target-dir "$CARGO_TARGET_DIR")
+# The archive has shown the release profile, and the other builds in a third of the time.
+(cd "$scratch" && cargo install --debug --locked --git "file://$repository" --root installed --target-dir "$CARGO_TARGET_DIR")
 rm -rf "$repository"
 try_out "$scratch/installed/bin/cellfarm"
 
-# Cargo takes crates that it has packaged before at the same path to be unchanged. So the path is new, and only the
-# compiled dependencies are shared. A packaged crate lacks the workspace's profile, with which they were built.
-mkdir -p "$scratch/target" "$CARGO_TARGET_DIR/debug"
-ln -s "$CARGO_TARGET_DIR/debug" "$scratch/target/debug"
-CARGO_PROFILE_DEV_DEBUG=false cargo package --workspace --exclude cellfarm-python --allow-dirty --target-dir "$scratch/target"
+# Cargo would verify each package by a build of its own, with other features each time. Checking the unpacked root
+# package against the other unpacked ones covers them all at once.
+cargo package --workspace --exclude cellfarm-python --allow-dirty --no-verify --target-dir "$scratch/target"
+patches=()
+for crate in "$scratch"/target/package/*.crate; do
+    folder=$scratch/$(basename "$crate" .crate)
+    tar --extract --touch --file "$crate" --directory "$scratch"
+    name=${folder##*/}
+    [[ ${name%-*} == cellfarm ]] || patches+=(--config "patch.crates-io.${name%-*}.path='$folder'")
+done
+cd "$scratch"/cellfarm-[0-9]*[0-9]
+# A packaged crate lacks the workspace's profile, with which the dependencies were built.
+CARGO_PROFILE_DEV_DEBUG=false cargo check --offline "${patches[@]}"
