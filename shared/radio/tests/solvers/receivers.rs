@@ -1,7 +1,7 @@
 //! What must hold of the receivers, clusters and fading, on seeded random scenarios.
 
 use cellfarm_radio::{
-    Bits, ClusterRule, Combining, Distortion, Fading, Outcome, PathLoss, Scenario, Scheme, Simd, Solver,
+    Bits, ClusterRule, Combining, Distortion, Fading, Feature, Outcome, PathLoss, Scenario, Scheme, Simd, Solver,
 };
 
 use crate::support::{floors, limits_w, outcome, scenario, solved};
@@ -201,4 +201,24 @@ fn what_is_not_defined_is_refused_by_name() {
     assert!(refusal(Combining::CentralMmse, two, Scheme::MaxEeSleep, false).contains("\"central-mmse\""));
     assert!(refusal(Combining::Mr, Bits::Best, Scheme::MaxEeJoint, false).starts_with("`bits` is \"best\""));
     assert!(refusal(Combining::CentralPartialMmse, two, Scheme::MaxEe, true).contains("`link_level_samples`"));
+}
+
+/// A new value makes every store compute that feature's series afresh, and turns away the workers of earlier releases.
+#[test]
+fn features_keep_their_fingerprints() {
+    let pinned: [(&str, u64); _] = [
+        ("central-mmse", 0xf59d_8548_af21_1e4b),
+        ("central-partial-mmse", 0x2046_ab40_6c08_a517),
+        ("clusters", 0x516b_0731_f445_f017),
+        ("grid", 0xce43_f3ac_7cf8_16bd),
+        ("local-mmse", 0x1b61_0e61_aadf_c1f5),
+        ("local-partial-mmse", 0x7006_a0bd_fd2e_83c2),
+        ("local-scattering", 0x10f7_313b_a0be_80f1),
+        ("max-ee-joint", 0x7a84_fc49_2354_75a4),
+        ("max-ee-sleep", 0xda2e_7042_54a1_985f),
+        ("positions", 0xb4ff_ca53_e2b6_5084),
+        ("user-correlated", 0x0988_78fb_d690_05ee),
+    ];
+    let fingerprints: Vec<_> = Feature::ALL.iter().map(|feature| (feature.name(), feature.fingerprint())).collect();
+    assert!(pinned.iter().all(|feature| fingerprints.contains(feature)), "{fingerprints:x?}");
 }
