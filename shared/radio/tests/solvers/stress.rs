@@ -25,7 +25,8 @@ fn check_on(
     against_full_power: bool,
 ) {
     // The rounds of a sampled receiver end short of the last digits, and aim a little above the floors.
-    let (is_sampled, slack) = if scenario.receiver.is_sampled() { (true, 0.99) } else { (false, 1.0) };
+    let is_sampled = scenario.receiver.is_sampled();
+    let (slack, rounding) = if is_sampled { (0.99, 1.0 - 1e-9) } else { (1.0, 1.0) };
     let mut network = solver.draw(&scenario, 1, index).unwrap();
     let [answer, least, full, fair] =
         [scheme, Scheme::MinPower, Scheme::FullPower, Scheme::MaxMin].map(|s| network.solve(s));
@@ -39,7 +40,7 @@ fn check_on(
                 assert_eq!(allocation.users_under_floor(), 0, "scenario {index} breaks a floor");
             }
             assert!(worth(&answer) >= slack * worth(&least), "scenario {index} is below min-power");
-            let beaten = full.users_under_floor() == 0 && worth(&answer) < worth(&full);
+            let beaten = full.users_under_floor() == 0 && worth(&answer) < rounding * worth(&full);
             assert!(!(beaten && against_full_power), "scenario {index} is below full-power");
         }
         (Outcome::Infeasible, Outcome::Infeasible) => {
