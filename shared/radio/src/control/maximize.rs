@@ -38,6 +38,13 @@ impl Problem<'_> {
             best = better(best, self.with_best_filters(least_w));
         }
 
+        // The sum SE is greatest if all share the total SINR alike, and mostly not even that would pay for full power.
+        let users = self.users() as f64;
+        let most_bps_hz = users * accounting.se_bps_hz(libm::log1p(self.receiver.most_total_sinr() / users));
+        if accounting.ee_mbit_per_j(most_bps_hz, total(&self.terms.limits_w)) * (1.0 + 1e-9) < worth(&best) {
+            return Ok(best);
+        }
+
         let full = self.with_best_filters(self.terms.limits_w.clone());
         if worth(&full) > worth(&best) && self.meets_floors(&full, crate::control::terms::FLOOR_TOLERANCE_BPS_HZ) {
             let near_full_w: Vec<f64> = self.terms.limits_w.iter().map(|limit| 0.9 * limit).collect();

@@ -95,6 +95,11 @@ pub trait Receiver {
     /// The antennas of each AP.
     fn antennas(&self) -> f64;
 
+    /// A bound on the sum of all users' SINRs, at any powers.
+    fn most_total_sinr(&self) -> f64 {
+        f64::INFINITY
+    }
+
     /// Whether each user's power matters to every other.
     fn is_fully_coupled(&self) -> bool;
 }

@@ -7,7 +7,6 @@ use super::factor::{factor_symmetric, solve_dominant, solve_symmetric};
 use super::products::{add_gram, add_product, transpose};
 use super::rows::{combine, dot, dots, multiply, scale, total};
 use crate::math::matrix::{Line, Matrix, Vector, numbers};
-use crate::math::simd::kernel;
 use crate::testing::{Dice, assert_close, on_every_path};
 
 /// Sizes on both sides of a line, a tile and a panel.
@@ -168,31 +167,6 @@ fn dominant_systems_are_solved() {
             assert_close(solution, twin.clone().lu().solve(&column(side)).unwrap().as_slice(), 1e-12);
         }
     }
-}
-
-kernel! {
-    fn reciprocals<V>(cpu, lines: &mut [Line]) {
-        for line in lines {
-            *line = V::load(cpu, line).reciprocal().line();
-        }
-    }
-}
-
-#[test]
-fn reciprocals_are_rounded_like_a_division() {
-    let mut dice = Dice::new(1);
-    // The hardest mantissas lie at both ends, and near the square root of two.
-    let edges =
-        (0..20_000).flat_map(|step| [1f64.to_bits() + step, 2f64.to_bits() - step, 2f64.sqrt().to_bits() + step]);
-    let random: Vec<u64> = (0..200_000).map(|_| 1e-200f64.to_bits() + dice.word() % (1300 << 52)).collect();
-    let divisors: Vec<f64> = edges.chain(random).map(f64::from_bits).collect();
-    let computed = on_every_path(|cpu| {
-        let mut vector = Vector::default();
-        vector.set(divisors.iter().copied());
-        reciprocals(cpu, vector.lines_mut());
-        vector.to_vec()
-    });
-    assert!(computed.iter().zip(divisors).all(|(reciprocal, divisor)| *reciprocal == 1.0 / divisor));
 }
 
 #[test]

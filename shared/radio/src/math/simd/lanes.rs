@@ -53,12 +53,6 @@ pub trait Lanes: Elementwise {
     /// The lanes added as ((0 + 4) + (2 + 6)) + ((1 + 5) + (3 + 7)).
     fn sum(self) -> f64;
     fn transpose(rows: [Self; LANES]) -> [Self; LANES];
-
-    /// Exactly `1 / self`, for magnitudes from 1e-300 to 1e300.
-    #[inline(always)]
-    fn reciprocal(self) -> Self {
-        self.all(1.0) / self
-    }
 }
 
 /// Implements the four arithmetic operators through an `expression` of the operands and one token for each operator.

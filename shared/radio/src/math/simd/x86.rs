@@ -188,22 +188,6 @@ impl Lanes for Avx512 {
         }
         rows
     }
-
-    /// The divider is slow on eight lanes, so this refines an estimate of 14 bits. Two of Newton's steps come within a
-    /// unit of the last place, and a third then rounds correctly unless the divisor's mantissa is all ones, where the
-    /// answer's last bit is always set (P. Markstein, IBM Journal of Research and Development 34, 1990).
-    #[inline(always)]
-    fn reciprocal(self) -> Self {
-        let avx = self.0.avx512f;
-        let mut estimate = Self(self.0, avx._mm512_rcp14_pd(self.1));
-        for _ in 0..3 {
-            estimate = estimate.mul_add(self.neg_mul_add(estimate, self.all(1.0)), estimate);
-        }
-        let (one, bits) = (avx._mm512_set1_epi64(1), cast(estimate.1));
-        let next = avx._mm512_add_epi64(cast(self.1), one);
-        let all_ones = avx._mm512_testn_epi64_mask(next, avx._mm512_set1_epi64((1 << 52) - 1));
-        Self(self.0, cast(avx._mm512_mask_or_epi64(bits, all_ones, bits, one)))
-    }
 }
 
 impl Elementwise for Avx512 {

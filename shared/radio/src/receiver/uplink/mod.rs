@@ -218,6 +218,11 @@ impl Receiver for Uplink {
         self.antennas
     }
 
+    /// As A ≥ (1 + ε) b, a link adds at most N p b / ((1 + ε) I) to its SINR, and the p b of an AP add up to I.
+    fn most_total_sinr(&self) -> f64 {
+        self.antennas * self.aps() as f64 / self.inflation
+    }
+
     fn is_fully_coupled(&self) -> bool {
         (0..self.len()).all(|k| self.snr_per_watt[k].iter().all(|snr| *snr > 0.0))
     }

@@ -35,8 +35,7 @@ kernel! {
             let links = Links::new([slope.lines(k), noise.lines(k), snr_per_watt.lines(k), state.received.lines()], len);
             for at in 0..len {
                 let [slope, _, gain, disturbance] = links.load::<V>(cpu, at);
-                // The divider and the multipliers take turns, and so work side by side.
-                let weight = if at % 2 == 0 { sum.all(1.0) / disturbance } else { disturbance.reciprocal() };
+                let weight = sum.all(1.0) / disturbance;
                 let filter = weight * gain;
                 (weights[at], exposures[at], sum) = (weight.line(), (slope * filter * filter).line(), filter.mul_add(gain, sum));
             }

@@ -70,6 +70,9 @@ fn filters_are_the_top_generalized_eigenvectors() {
         let watts: Vec<f64> = uplink.users.iter().map(|user| all_watts[*user]).collect();
         let equal = on_every_path(|cpu| sample.uplink(cpu).evaluate_equal_filters(&watts).to_vec());
         let best = on_every_path(|cpu| sample.uplink(cpu).evaluate(&watts).to_vec());
+        assert!(
+            best.iter().zip(&watts).map(|(per_watt, watts)| per_watt * watts).sum::<f64>() < uplink.most_total_sinr()
+        );
         uplink.evaluate(&watts);
         uplink.write_filters();
         for (k, user) in uplink.users.iter().enumerate() {
