@@ -46,8 +46,12 @@ for crate in "$scratch"/target/package/*.crate; do
     folder=$scratch/$(basename "$crate" .crate)
     tar --extract --touch --file "$crate" --directory "$scratch"
     name=${folder##*/}
-    [[ ${name%-*} == cellfarm ]] || patches+=(--config "patch.crates-io.${name%-*}.path='$folder'")
+    if [[ ${name%-*} == cellfarm ]]; then
+        own=$folder
+    else
+        patches+=(--config "patch.crates-io.${name%-*}.path='$folder'")
+    fi
 done
-cd "$scratch"/cellfarm-[0-9]*[0-9]
+cd "$own"
 # A packaged crate lacks the workspace's profile, with which the dependencies were built.
 CARGO_PROFILE_DEV_DEBUG=false cargo check --offline "${patches[@]}"
