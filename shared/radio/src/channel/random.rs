@@ -9,7 +9,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::math::kernels::elementary::gaussians;
 use crate::math::matrix::Line;
-use crate::math::simd::{Cpu, LANES};
+use crate::math::simd::Cpu;
+
+const PAIRS_AT_ONCE: usize = 32;
 
 /// Each use of randomness has its own stream, so that one never shifts another.
 #[derive(Clone, Copy)]
@@ -85,10 +87,15 @@ impl Stream {
 }
 
 fn fill_gaussian(cpu: Cpu, out: &mut [Line], mut fill: impl FnMut(&mut [u64])) {
-    let mut words = [[0u64; LANES]; 16];
-    for out in out.chunks_mut(2 * words.len()) {
-        let words = &mut words[..out.len().div_ceil(2)];
-        fill(words.as_flattened_mut());
-        gaussians(cpu, words, out);
+    let (mut words, (pairs, odd)) = ([Line::default(); PAIRS_AT_ONCE], out.as_chunks_mut());
+    let mut fill_pairs = |pairs: &mut [[Line; 2]]| {
+        fill(bytemuck::cast_slice_mut(&mut words[..pairs.len()]));
+        gaussians(cpu, &mut words[..pairs.len()], pairs);
+    };
+    pairs.chunks_mut(PAIRS_AT_ONCE).for_each(&mut fill_pairs);
+    if let [last] = odd {
+        let mut pair = [[Line::default(); 2]];
+        fill_pairs(&mut pair);
+        *last = pair[0][0];
     }
 }

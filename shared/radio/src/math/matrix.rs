@@ -34,7 +34,11 @@ impl Vector {
     }
 
     pub fn set(&mut self, values: impl ExactSizeIterator<Item = f64>) {
-        self.reset(values.len());
+        self.len = values.len();
+        self.lines.resize(self.len.div_ceil(LANES), Line::default());
+        if let Some(last) = self.lines.last_mut() {
+            *last = Line::default();
+        }
         self.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
     }
 

@@ -1,9 +1,12 @@
 //! `ln`, `exp` and Gaussian numbers on lanes, from Taylor series. Each is good to a few units in the last place.
+//!
+//! Each is a long chain of dependent steps, and a core overlaps the iterations of a short loop better than those of a
+//! long one. So they also come in stages, for kernels that give each stage a loop of its own.
 
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2, LOG2_E};
 
 use crate::math::matrix::Line;
-use crate::math::simd::{Elementwise, LANES, Lanes, Twice, kernel};
+use crate::math::simd::{Elementwise, kernel};
 
 /// Adding an integer under 2^52 to the bits of this number adds it to its value.
 const INTEGER_BASE: f64 = (1u64 << 52) as f64;
@@ -54,16 +57,29 @@ fn from_integer<V: Elementwise>(bits: V, offset: f64) -> V {
     bits.bits_add(bits.all(INTEGER_BASE)) - bits.all(INTEGER_BASE - offset)
 }
 
-/// For a positive normal x = 2^e · m with m near 1: ln x = e ln 2 + 2 artanh((m − 1)/(m + 1)). Zero gives about −709.
+/// Adding this to the bits of x = 2^e · m, with m near 1, leaves e in the exponent's bits.
+const TO_EXPONENT: u64 = 1f64.to_bits() - FRAC_1_SQRT_2.to_bits();
+
+/// The first stage of [`ln`]: (m − 1)/(m + 1).
 #[inline(always)]
-pub fn ln<V: Elementwise>(x: V) -> V {
-    let shifted = x.bits_add(x.all_bits(1f64.to_bits() - FRAC_1_SQRT_2.to_bits()));
-    let exponent = from_integer(shifted.bits_right(52), -1023.0);
-    let mantissa = shifted.bits_and(x.all_bits((1 << 52) - 1)).bits_add(x.all(FRAC_1_SQRT_2));
-    let ratio = (mantissa - x.all(1.0)) / (mantissa + x.all(1.0));
+pub fn ln_ratio<V: Elementwise>(x: V) -> V {
+    let mantissa =
+        x.bits_add(x.all_bits(TO_EXPONENT)).bits_and(x.all_bits((1 << 52) - 1)).bits_add(x.all(FRAC_1_SQRT_2));
+    (mantissa - x.all(1.0)) / (mantissa + x.all(1.0))
+}
+
+#[inline(always)]
+pub fn ln_from_ratio<V: Elementwise>(x: V, ratio: V) -> V {
+    let exponent = from_integer(x.bits_add(x.all_bits(TO_EXPONENT)).bits_right(52), -1023.0);
     let square = ratio * ratio;
     let series = square.mul_add(polynomial(square, const { artanh_terms::<10>() }), x.all(2.0));
     exponent.mul_add(x.all(LN_2), ratio * series)
+}
+
+/// For a positive normal x = 2^e · m with m near 1: ln x = e ln 2 + 2 artanh((m − 1)/(m + 1)). Zero gives about −709.
+#[inline(always)]
+pub fn ln<V: Elementwise>(x: V) -> V {
+    ln_from_ratio(x, ln_ratio(x))
 }
 
 /// ln(1 + x), which keeps its digits for tiny x.
@@ -73,57 +89,62 @@ pub fn ln_1p<V: Elementwise>(x: V) -> V {
     ln(sum) + (x - (sum - x.all(1.0))) / sum
 }
 
-/// e^x = 2^n e^r with |r| ≤ (ln 2)/2. The argument is clamped to ±700.
+/// The first stage of [`exp`]: r, and n in the place of an exponent's bits.
 #[inline(always)]
-pub fn exp<V: Elementwise>(x: V) -> V {
+pub fn exp_parts<V: Elementwise>(x: V) -> [V; 2] {
     let x = x.max(x.all(-700.0)).min(x.all(700.0));
     let rounder = x.all(1.5 * INTEGER_BASE);
     let rounded = x.mul_add(x.all(LOG2_E), rounder);
     let twos = rounded - rounder;
-    let rest = twos.mul_add(x.all(-LN_2_REST), twos.mul_add(x.all(-LN_2), x));
-    polynomial(rest, const { inverse_factorials::<14>(0, 1, 1.0) }).bits_add(rounded.bits_left(52))
+    [twos.mul_add(x.all(-LN_2_REST), twos.mul_add(x.all(-LN_2), x)), rounded.bits_left(52)]
 }
 
-/// The radius of two independent unit Gaussians (Box and Muller), from the low half of 64 random bits. It reaches 6.76.
 #[inline(always)]
-fn gaussian_radius<V: Elementwise>(bits: V) -> V {
-    let uniform = from_integer(bits.bits_and(bits.all_bits(u32::MAX.into())), 0.0);
-    (ln(uniform.mul_add(bits.all(PER_HALF_WORD), bits.all(PER_HALF_WORD / 2.0))) * bits.all(-2.0)).sqrt()
+pub fn exp_from_parts<V: Elementwise>([rest, twos]: [V; 2]) -> V {
+    polynomial(rest, const { inverse_factorials::<14>(0, 1, 1.0) }).bits_add(twos)
 }
 
-/// The cosine and sine of their angle, from the high half.
+/// e^x = 2^n e^r with |r| ≤ (ln 2)/2. The argument is clamped to ±700.
 #[inline(always)]
-fn gaussian_direction<V: Elementwise>(bits: V) -> (V, V) {
-    // The series take a quarter of the angle, where they are short, and it is then doubled twice.
+pub fn exp<V: Elementwise>(x: V) -> V {
+    exp_from_parts(exp_parts(x))
+}
+
+/// The cosine and sine of a quarter of the angle that the high half of 64 random bits gives. The series are short there.
+#[inline(always)]
+fn quarter_turn<V: Elementwise>(bits: V) -> [V; 2] {
     let quarter = from_integer(bits.bits_right(32), -0.5 / PER_HALF_WORD) * bits.all(PER_HALF_WORD * FRAC_PI_2);
     let square = quarter * quarter;
     let sine = quarter * polynomial(square, const { inverse_factorials::<8>(1, 2, -1.0) });
-    let cosine = polynomial(square, const { inverse_factorials::<8>(0, 2, -1.0) });
-    let (sine, cosine) = ((sine + sine) * cosine, (cosine - sine) * (cosine + sine));
-    ((cosine - sine) * (cosine + sine), (sine + sine) * cosine)
+    [polynomial(square, const { inverse_factorials::<8>(0, 2, -1.0) }), sine]
 }
 
-/// The bits of two sets of words, or of the only one twice.
 #[inline(always)]
-fn two_words<V: Lanes>(cpu: V::Cpu, words: &[[u64; LANES]]) -> Twice<V> {
-    Twice(V::load(cpu, &bytemuck::cast(words[0])), V::load(cpu, &bytemuck::cast(words[words.len() - 1])))
+fn doubled<V: Elementwise>([cosine, sine]: [V; 2]) -> [V; 2] {
+    [(cosine - sine) * (cosine + sine), (sine + sine) * cosine]
 }
 
 kernel! {
-    /// Fills `out` with unit Gaussians, two lines from each eight `words`.
-    pub fn gaussians<V>(cpu, words: &[[u64; LANES]], out: &mut [Line]) {
-        // Short loops overlap their iterations better than one long one.
-        for (words, out) in words.chunks(2).zip(out.chunks_mut(4)) {
-            let radius = gaussian_radius(two_words::<V>(cpu, words));
-            (out[out.len() - 1], out[0]) = (radius.1.line(), radius.0.line());
+    /// Makes two lines of unit Gaussians from each line of random bits, which it spoils (Box and Muller). The radius
+    /// comes from the low half of a word, and reaches 6.76.
+    pub fn gaussians<V>(cpu, words: &mut [Line], out: &mut [[Line; 2]]) {
+        for (words, out) in words.iter().zip(&mut *out) {
+            let bits = V::load(cpu, words);
+            let uniform = from_integer(bits.bits_and(bits.all_bits(u32::MAX.into())), 0.0);
+            let uniform = uniform.mul_add(bits.all(PER_HALF_WORD), bits.all(PER_HALF_WORD / 2.0));
+            *out = [uniform.line(), ln_ratio(uniform).line()];
         }
-        for (words, out) in words.chunks(2).zip(out.chunks_mut(4)) {
-            let radius = Twice(V::load(cpu, &out[0]), V::load(cpu, &out[out.len() - 1]));
-            let (cosine, sine) = gaussian_direction(two_words::<V>(cpu, words));
-            let (first, second) = (radius * cosine, radius * sine);
-            for (out, value) in out.iter_mut().zip([first.0, second.0, first.1, second.1]) {
-                *out = value.line();
-            }
+        for [uniform, ratio] in &mut *out {
+            let logarithm = ln_from_ratio(V::load(cpu, uniform), V::load(cpu, ratio));
+            *uniform = (logarithm * logarithm.all(-2.0)).line();
+        }
+        for (words, [square, sine]) in words.iter_mut().zip(&mut *out) {
+            let turn = quarter_turn(V::load(cpu, words));
+            (*words, *sine, *square) = (turn[0].line(), turn[1].line(), V::load(cpu, square).sqrt().line());
+        }
+        for (cosine, out) in words.iter().zip(out) {
+            let (radius, turn) = (V::load(cpu, &out[0]), doubled(doubled([V::load(cpu, cosine), V::load(cpu, &out[1])])));
+            *out = [(radius * turn[0]).line(), (radius * turn[1]).line()];
         }
     }
 }

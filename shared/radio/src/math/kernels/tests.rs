@@ -48,9 +48,9 @@ fn gaussians_are_box_and_muller() {
     let mut words: Vec<[u64; 8]> = (0..200).map(|_| std::array::from_fn(|_| dice.word())).collect();
     words[0][..2].copy_from_slice(&[0, u64::MAX]);
     let computed = on_every_path(|cpu| {
-        let mut out = vec![Line::default(); 2 * words.len()];
-        gaussians(cpu, &words, &mut out);
-        numbers(&out).to_vec()
+        let mut out = vec![[Line::default(); 2]; words.len()];
+        gaussians(cpu, &mut words.iter().copied().map(bytemuck::cast).collect::<Vec<_>>(), &mut out);
+        numbers(out.as_flattened()).to_vec()
     });
     for (i, word) in words.as_flattened().iter().enumerate() {
         let span = 4_294_967_296.0;

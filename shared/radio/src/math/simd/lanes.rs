@@ -40,11 +40,45 @@ pub trait Elementwise:
     }
 }
 
+/// As many neighbours in a row as one of the CPU's registers holds. Work in these skips more of the padding.
+pub trait Register<Cpu>: Elementwise {
+    const WIDTH: usize;
+    /// How many can hold the sums of a matrix product, and leave enough for its factors.
+    const MOST_SUMS: usize;
+
+    /// Takes the first `WIDTH` numbers.
+    fn read(cpu: Cpu, numbers: &[f64]) -> Self;
+    fn write(self, numbers: &mut [f64]);
+    /// Transposes the square that the first `WIDTH` of them make.
+    fn transpose(square: &mut [Self; LANES]);
+}
+
+/// What is common to lanes that are their own [`Register`].
+macro_rules! whole_line {
+    ($cpu:ty) => {
+        const WIDTH: usize = LANES;
+
+        #[inline(always)]
+        fn read(cpu: $cpu, numbers: &[f64]) -> Self {
+            Self::load(cpu, &Line(numbers.as_chunks().0[0]))
+        }
+
+        #[inline(always)]
+        fn write(self, numbers: &mut [f64]) {
+            numbers.as_chunks_mut().0[0] = self.line().0;
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(super) use whole_line;
+
 /// A line in registers.
 pub trait Lanes: Elementwise {
     /// Proof that the instructions exist.
     type Cpu: Copy;
-    /// The most lines across a four-row tile of a matrix product that stay in registers.
+    type Register: Register<Self::Cpu>;
+    /// The most lines across a four-row tile that stay in registers.
     const TILE_LINES: usize;
 
     fn load(cpu: Self::Cpu, line: &Line) -> Self;
@@ -52,7 +86,6 @@ pub trait Lanes: Elementwise {
     fn line(self) -> Line;
     /// The lanes added as ((0 + 4) + (2 + 6)) + ((1 + 5) + (3 + 7)).
     fn sum(self) -> f64;
-    fn transpose(rows: [Self; LANES]) -> [Self; LANES];
 }
 
 /// Implements the four arithmetic operators through an `expression` of the operands and one token for each operator.
@@ -93,6 +126,7 @@ arithmetic!([] Plain, each_lane, +, -, *, /);
 
 impl Lanes for Plain {
     type Cpu = ();
+    type Register = Self;
     const TILE_LINES: usize = 1;
 
     #[inline]
@@ -114,10 +148,16 @@ impl Lanes for Plain {
     fn sum(self) -> f64 {
         self.line().total()
     }
+}
+
+impl Register<()> for Plain {
+    const MOST_SUMS: usize = 4;
+
+    whole_line!(());
 
     #[inline]
-    fn transpose(rows: [Self; LANES]) -> [Self; LANES] {
-        std::array::from_fn(|column| each_lane!(row => rows[row].0[column]))
+    fn transpose(square: &mut [Self; LANES]) {
+        *square = std::array::from_fn(|column| each_lane!(row => square[row].0[column]));
     }
 }
 

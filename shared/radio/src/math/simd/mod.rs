@@ -4,12 +4,12 @@
 //! summation. The paths differ only in how many instructions eight lanes take, so they give the same bits.
 
 mod lanes;
+#[cfg(target_arch = "x86_64")]
 mod twice;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod x86;
 
-pub(crate) use lanes::{Elementwise, Lanes, Plain};
-pub(crate) use twice::Twice;
+pub(crate) use lanes::{Elementwise, Lanes, Plain, Register};
 
 pub(crate) use super::line::LANES;
 use super::named::{UnknownName, named};

@@ -1,4 +1,4 @@
-//! Two sets of lanes in step. A long chain of dependent operations then always has a second one to fill its waits.
+//! Two registers in step, for a path whose registers hold half a line.
 
 use super::lanes::{Elementwise, arithmetic};
 

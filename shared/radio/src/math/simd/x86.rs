@@ -5,11 +5,15 @@ use std::arch::x86_64::{__m128d, __m256d, __m512d, _CMP_LT_OQ, _MM_FROUND_NO_EXC
 use bytemuck::cast;
 use pulp::x86::{V3, V4};
 
-use super::lanes::{Elementwise, Lanes, arithmetic};
+use super::lanes::{Elementwise, Lanes, Register, arithmetic, whole_line};
+use super::twice::Twice;
 use crate::math::line::{LANES, Line};
 
+/// One AVX2 register, which is half a line.
 #[derive(Clone, Copy)]
-pub struct Avx2(V3, [__m256d; 2]);
+pub struct Quad(V3, __m256d);
+
+pub type Avx2 = Twice<Quad>;
 
 #[derive(Clone, Copy)]
 pub struct Avx512(V4, __m512d);
@@ -21,12 +25,9 @@ pub fn once<T, F: FnOnce() -> T>(work: F) -> F {
     work
 }
 
-macro_rules! halves {
-    ($like:expr, $half:ident => $value:expr) => {
-        Avx2($like.0, [{ let $half = 0; $value }, { let $half = 1; $value }])
-    };
+macro_rules! quad {
     ($instruction:ident, $left:expr, $right:expr) => {
-        halves!($left, h => $left.0.avx.$instruction($left.1[h], $right.1[h]))
+        Quad($left.0, $left.0.avx.$instruction($left.1, $right.1))
     };
 }
 
@@ -36,7 +37,7 @@ macro_rules! whole {
     };
 }
 
-arithmetic!([] Avx2, halves, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_div_pd);
+arithmetic!([] Quad, quad, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_div_pd);
 arithmetic!([] Avx512, whole, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_div_pd);
 
 #[inline(always)]
@@ -46,112 +47,126 @@ fn sum_halves(cpu: V3, [low, high]: [__m256d; 2]) -> f64 {
     even + odd
 }
 
+impl Register<V3> for Quad {
+    const WIDTH: usize = 4;
+    const MOST_SUMS: usize = 10;
+
+    #[inline(always)]
+    fn read(cpu: V3, numbers: &[f64]) -> Self {
+        Self(cpu, cast(numbers.as_chunks::<4>().0[0]))
+    }
+
+    #[inline(always)]
+    fn write(self, numbers: &mut [f64]) {
+        numbers.as_chunks_mut::<4>().0[0] = cast(self.1);
+    }
+
+    #[inline(always)]
+    fn transpose(square: &mut [Self; LANES]) {
+        let (avx, [a, b, c, d, ..]) = (square[0].0.avx, square);
+        let even = [avx._mm256_unpacklo_pd(a.1, b.1), avx._mm256_unpacklo_pd(c.1, d.1)];
+        let odd = [avx._mm256_unpackhi_pd(a.1, b.1), avx._mm256_unpackhi_pd(c.1, d.1)];
+        a.1 = avx._mm256_permute2f128_pd::<0x20>(even[0], even[1]);
+        b.1 = avx._mm256_permute2f128_pd::<0x20>(odd[0], odd[1]);
+        c.1 = avx._mm256_permute2f128_pd::<0x31>(even[0], even[1]);
+        d.1 = avx._mm256_permute2f128_pd::<0x31>(odd[0], odd[1]);
+    }
+}
+
 impl Lanes for Avx2 {
     type Cpu = V3;
+    type Register = Quad;
     const TILE_LINES: usize = 1;
 
     #[inline(always)]
     fn load(cpu: Self::Cpu, line: &Line) -> Self {
-        Self(cpu, cast(*line))
+        let [low, high]: [__m256d; 2] = cast(*line);
+        Self(Quad(cpu, low), Quad(cpu, high))
     }
 
     #[inline(always)]
     fn splat(cpu: Self::Cpu, value: f64) -> Self {
-        Self(cpu, [cpu.avx._mm256_set1_pd(value); 2])
+        let half = Quad(cpu, cpu.avx._mm256_set1_pd(value));
+        Self(half, half)
     }
 
     #[inline(always)]
     fn line(self) -> Line {
-        cast(self.1)
+        cast([self.0.1, self.1.1])
     }
 
     #[inline(always)]
     fn sum(self) -> f64 {
-        sum_halves(self.0, self.1)
-    }
-
-    #[inline(always)]
-    fn transpose(rows: [Self; LANES]) -> [Self; LANES] {
-        let (avx, mut columns) = (rows[0].0.avx, rows);
-        for (down, across) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            let (quarter, first) = (&rows[4 * down..], 4 * across);
-            let [a, b, c, d] = [quarter[0].1[across], quarter[1].1[across], quarter[2].1[across], quarter[3].1[across]];
-            let even = [avx._mm256_unpacklo_pd(a, b), avx._mm256_unpacklo_pd(c, d)];
-            let odd = [avx._mm256_unpackhi_pd(a, b), avx._mm256_unpackhi_pd(c, d)];
-            for (column, [top, bottom]) in [(first, even), (first + 1, odd)] {
-                columns[column].1[down] = avx._mm256_permute2f128_pd::<0x20>(top, bottom);
-                columns[column + 2].1[down] = avx._mm256_permute2f128_pd::<0x31>(top, bottom);
-            }
-        }
-        columns
+        sum_halves(self.0.0, [self.0.1, self.1.1])
     }
 }
 
-impl Elementwise for Avx2 {
+impl Elementwise for Quad {
     #[inline(always)]
     fn all(self, value: f64) -> Self {
-        Self::splat(self.0, value)
+        Self(self.0, self.0.avx._mm256_set1_pd(value))
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
-        halves!(self, h => self.0.fma._mm256_fmadd_pd(self.1[h], factor.1[h], term.1[h]))
+        Self(self.0, self.0.fma._mm256_fmadd_pd(self.1, factor.1, term.1))
     }
 
     #[inline(always)]
     fn neg_mul_add(self, factor: Self, term: Self) -> Self {
-        halves!(self, h => self.0.fma._mm256_fnmadd_pd(self.1[h], factor.1[h], term.1[h]))
+        Self(self.0, self.0.fma._mm256_fnmadd_pd(self.1, factor.1, term.1))
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        halves!(self, h => self.0.avx._mm256_sqrt_pd(self.1[h]))
+        Self(self.0, self.0.avx._mm256_sqrt_pd(self.1))
     }
 
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        halves!(_mm256_min_pd, self, other)
+        quad!(_mm256_min_pd, self, other)
     }
 
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        halves!(_mm256_max_pd, self, other)
+        quad!(_mm256_max_pd, self, other)
     }
 
     #[inline(always)]
     fn floor(self) -> Self {
-        halves!(self, h => self.0.avx._mm256_floor_pd(self.1[h]))
+        Self(self.0, self.0.avx._mm256_floor_pd(self.1))
     }
 
     #[inline(always)]
     fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self {
-        let mask = halves!(self, h => self.0.avx._mm256_cmp_pd::<_CMP_LT_OQ>(self.1[h], bound.1[h]));
-        halves!(self, h => self.0.avx._mm256_blendv_pd(otherwise.1[h], below.1[h], mask.1[h]))
+        let mask = Self(self.0, self.0.avx._mm256_cmp_pd::<_CMP_LT_OQ>(self.1, bound.1));
+        Self(self.0, self.0.avx._mm256_blendv_pd(otherwise.1, below.1, mask.1))
     }
 
     #[inline(always)]
     fn bits_and(self, other: Self) -> Self {
-        halves!(_mm256_and_pd, self, other)
+        quad!(_mm256_and_pd, self, other)
     }
 
     #[inline(always)]
     fn bits_add(self, other: Self) -> Self {
-        halves!(self, h => cast(self.0.avx2._mm256_add_epi64(cast(self.1[h]), cast(other.1[h]))))
+        Self(self.0, cast(self.0.avx2._mm256_add_epi64(cast(self.1), cast(other.1))))
     }
 
     #[inline(always)]
     fn bits_left(self, count: i32) -> Self {
-        halves!(self, h => cast(self.0.avx2._mm256_sll_epi64(cast(self.1[h]), cast([count, 0, 0, 0]))))
+        Self(self.0, cast(self.0.avx2._mm256_sll_epi64(cast(self.1), cast([count, 0, 0, 0]))))
     }
 
     #[inline(always)]
     fn bits_right(self, count: i32) -> Self {
-        halves!(self, h => cast(self.0.avx2._mm256_srl_epi64(cast(self.1[h]), cast([count, 0, 0, 0]))))
+        Self(self.0, cast(self.0.avx2._mm256_srl_epi64(cast(self.1), cast([count, 0, 0, 0]))))
     }
 }
 
 impl Lanes for Avx512 {
     type Cpu = V4;
+    type Register = Self;
     const TILE_LINES: usize = 5;
 
     #[inline(always)]
@@ -173,20 +188,25 @@ impl Lanes for Avx512 {
     fn sum(self) -> f64 {
         sum_halves(*self.0, cast(self.1))
     }
+}
+
+impl Register<V4> for Avx512 {
+    const MOST_SUMS: usize = 20;
+
+    whole_line!(V4);
 
     /// Three rounds, each of which takes the even and the odd lanes of two neighbours apart.
     #[inline(always)]
-    fn transpose(mut rows: [Self; LANES]) -> [Self; LANES] {
+    fn transpose(rows: &mut [Self; LANES]) {
         let avx = rows[0].0.avx512f;
         let [even, odd] = [cast([0u64, 2, 4, 6, 8, 10, 12, 14]), cast([1u64, 3, 5, 7, 9, 11, 13, 15])];
         for _ in 0..3 {
-            let before = rows;
+            let before = *rows;
             for pair in 0..LANES / 2 {
                 rows[pair].1 = avx._mm512_permutex2var_pd(before[2 * pair].1, even, before[2 * pair + 1].1);
                 rows[pair + LANES / 2].1 = avx._mm512_permutex2var_pd(before[2 * pair].1, odd, before[2 * pair + 1].1);
             }
         }
-        rows
     }
 }
 

@@ -76,8 +76,10 @@ kernel! {
         for group in groups.iter() {
             // The load of the pilot, 1/t.
             let loads = state.row.lines_mut();
-            loads.fill(Line([pilot_noise; _]));
-            for k in group.clone() {
+            for (load, gain) in loads.iter_mut().zip(snr_per_watt.lines(group.start)) {
+                *load = (V::load(cpu, gain) + zero.all(pilot_noise)).line();
+            }
+            for k in group.clone().skip(1) {
                 add_scaled_lanes::<V>(cpu, loads, 1.0, snr_per_watt.lines(k));
             }
             for k in group.clone() {
