@@ -22,6 +22,7 @@ mod panics;
 mod read;
 mod recent;
 mod remove;
+mod replay;
 mod rows;
 mod salvage;
 mod scratch;

@@ -13,10 +13,18 @@ use crate::error::At;
 use crate::layout::{LOG_FILE, SEGMENT_BYTES, SMALL_BYTES};
 use crate::{Result, files};
 
-/// A checksum (u32), the segment's position (u64) and another (u64).
-const SEGMENT_HEADER_BYTES: usize = 20;
+/// A checksum (u32), and the segment's start and what was stable (u64 each).
+pub(crate) const SEGMENT_HEADER_BYTES: usize = 20;
 /// sled stores a position with these bits flipped.
 const POSITION_MASK: u64 = u64::MAX >> 1;
+
+pub(crate) struct Segment {
+    /// Where it lies in the file.
+    pub offset: u64,
+    pub start: u64,
+    /// The position up to which the log was written when the segment began.
+    pub stable: u64,
+}
 
 /// The length of the log of the database in `path`, or 0 if there is none.
 pub(crate) fn bytes(path: &Path) -> u64 {
@@ -68,22 +76,38 @@ pub(crate) fn digest(path: &Path) -> Result<u32> {
     Ok(hasher.finalize())
 }
 
+pub(crate) fn latest_snapshot(path: &Path) -> Option<u64> {
+    own_files(path).unwrap_or_default().iter().filter_map(|file| snapshot_position(file)).max()
+}
+
+/// The segments whose headers are sound, in the order of the file. sled takes the others for unused.
+pub(crate) fn segments(log: &File) -> io::Result<Vec<Segment>> {
+    let mut segments = Vec::new();
+    for offset in (0..log.metadata()?.len()).step_by(SEGMENT_BYTES) {
+        let mut header = [0; SEGMENT_HEADER_BYTES];
+        log.read_at(&mut header, offset)?;
+        let position = |from: usize| u64::from_le_bytes(std::array::from_fn(|at| header[from + at])) ^ POSITION_MASK;
+        if header[..4] == (!crc32fast::hash(&header[4..])).to_le_bytes() {
+            // Before anything is stable, sled writes −1.
+            segments.push(Segment {
+                offset,
+                start: position(4),
+                stable: position(12).cast_signed().max(0).cast_unsigned(),
+            });
+        }
+    }
+    Ok(segments)
+}
+
 /// Whether the log holds anything after its latest snapshot. If that cannot be told, it may.
 pub(crate) fn needs_replay(path: &Path) -> bool {
-    let snapshot = own_files(path).unwrap_or_default().iter().filter_map(|file| snapshot_position(file)).max();
-    snapshot.is_none_or(|snapshot| is_written_after(&path.join(LOG_FILE), snapshot).unwrap_or(true))
+    latest_snapshot(path).is_none_or(|snapshot| is_written_after(&path.join(LOG_FILE), snapshot).unwrap_or(true))
 }
 
 fn is_written_after(log: &Path, position: u64) -> io::Result<bool> {
     let log = File::open(log)?;
     let mut buffer = vec![0; SEGMENT_BYTES];
-    for offset in (0..log.metadata()?.len()).step_by(SEGMENT_BYTES) {
-        let mut header = [0; SEGMENT_HEADER_BYTES];
-        log.read_at(&mut header, offset)?;
-        if header[..4] != (!crc32fast::hash(&header[4..])).to_le_bytes() {
-            continue;
-        }
-        let start = u64::from_le_bytes(std::array::from_fn(|at| header[4 + at])) ^ POSITION_MASK;
+    for Segment { offset, start, .. } in segments(&log)? {
         if start >= position {
             return Ok(true);
         }

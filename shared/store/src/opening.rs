@@ -7,13 +7,16 @@ use crate::database::Database;
 use crate::layout::DATABASE_FOLDER;
 use crate::scratch::Scratch;
 use crate::seal::Seal;
-use crate::{Result, StoreError, files, folder, log};
+use crate::{Result, StoreError, files, folder, log, replay};
 
 /// Opens or creates the database of the store in `folder`. The caller holds its lock alone.
 pub(crate) fn in_place(folder: &Path) -> Result<Database> {
     let path = folder.join(DATABASE_FOLDER);
     let seal = Seal::checked(folder, &path)?;
-    let is_vouched_for = seal.digest.is_some() && !(log::is_large(&path) && log::needs_replay(&path));
+    let is_vouched_for = match log::is_large(&path) {
+        true => seal.digest.is_some() && !log::needs_replay(&path) || replay::keeps(&path, seal.commits),
+        false => seal.digest.is_some(),
+    };
     if seal.commits > 0 && !is_vouched_for {
         // Only sled can tell what such a log holds, and it changes the log in doing so. So it rehearses on a copy.
         copy(folder, folder)?.ok_or_else(|| no_room(folder, folder))?.close(true);

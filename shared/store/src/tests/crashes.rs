@@ -55,6 +55,47 @@ fn damage_that_a_closed_log_would_replay_is_found_on_a_copy() {
 }
 
 #[test]
+fn a_log_is_spared_its_rehearsal_only_if_sled_keeps_all_its_commits() {
+    let (series, open) = (solved(30_000), tempfile::tempdir().unwrap());
+    let from = open.path().join(DATABASE_FOLDER);
+    let mut store = Store::open(&open).unwrap();
+    let (mut random, mut verdicts) = (ChaCha8Rng::seed_from_u64(1), [0; 2]);
+    for first in (0..30_000).step_by(2500) {
+        if first == 20_000 {
+            store.close().unwrap();
+            store = Store::open(&open).unwrap();
+        }
+        insert(&store, &series, first..first + 2500);
+        store.flush().unwrap();
+        let seal = seal::Seal::checked(open.path(), &from).unwrap();
+        assert!(replay::keeps(&from, seal.commits) && !replay::keeps(&from, seal.commits + 1), "after drop {first}");
+
+        for damage in 0..5 {
+            let copy = tempfile::tempdir().unwrap();
+            for file in files::list(&from).unwrap() {
+                fs::copy(&file, copy.path().join(files::name(&file))).unwrap();
+            }
+            let mut bytes = fs::read(copy.path().join(LOG_FILE)).unwrap();
+            let (at, end) = (random.random_range(0..bytes.len()), bytes.len());
+            match damage {
+                0 => bytes[at] ^= 1,
+                1 => bytes[at - at % layout::SEGMENT_BYTES + at % 20] ^= 1,
+                2 => bytes.truncate(end - at % end.min(100_000)),
+                3 => bytes.truncate(end - 1 - at % 30),
+                _ => bytes.extend((0..at % 5000).map(|_| random.random::<u8>())),
+            }
+            fs::write(copy.path().join(LOG_FILE), bytes).unwrap();
+            let is_spared = replay::keeps(copy.path(), seal.commits);
+            verdicts[usize::from(is_spared)] += 1;
+            if is_spared {
+                Database::start(copy.path(), copy.path().into(), seal, None).unwrap().close(true);
+            }
+        }
+    }
+    assert!(verdicts.iter().all(|count| *count >= 10), "{verdicts:?}");
+}
+
+#[test]
 fn a_decided_removal_is_finished_by_whoever_comes_next() {
     let series = solved(300);
     let big =
