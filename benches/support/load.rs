@@ -92,7 +92,7 @@ async fn join(access: &Access, process: u64) -> Session {
 async fn work(shared: Arc<Shared>, (outbox, mut inbox): Session) -> Option<()> {
     let send = |kind| outbox.send(WorkerMessage { kind: Some(kind) }).ok();
     let (mut unsaved, mut saved) = (VecDeque::new(), 0);
-    let mut answers: Vec<Batch> = Vec::new();
+    let (mut answers, mut answered_drops) = (Vec::new(), 0);
     loop {
         let Ok(orders) = tokio::time::timeout(HEARTBEAT, inbox.message()).await else {
             send(Kind::Heartbeat(Heartbeat {}))?;
@@ -104,10 +104,12 @@ async fn work(shared: Arc<Shared>, (outbox, mut inbox): Session) -> Option<()> {
         saved = orders.saved;
         for ticket in orders.tasks.into_iter().filter_map(|task| task.ticket) {
             let drops = ticket.drops.min(SOLVED_DROPS);
-            if answers.first().is_none_or(|answer| answer.drops().end != drops) {
-                answers = shared.solved.iter().map(|batch| batch.slice(0..drops)).collect();
+            if std::mem::replace(&mut answered_drops, drops) != drops {
+                answers = shared.solved.iter().map(|batch| batch.slice(0..drops).encode()).collect();
             }
-            let batches = answers.iter().map(|batch| batch.renumbered(ticket.first_drop).encode()).collect();
+            // A batch begins with its first drop.
+            let batches =
+                answers.iter().map(|batch| [&ticket.first_drop.to_le_bytes(), &batch[8..]].concat()).collect();
             send(Kind::Finished(Finished {
                 ticket: Some(ticket),
                 drops,

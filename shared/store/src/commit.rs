@@ -27,17 +27,17 @@ impl Shared {
             }
             let after: Runs = stored.into_iter().collect();
             let gone = before.iter().filter(|run| after.binary_search_by_key(&run.start, |run| run.start).is_err());
-            changes.extend(gone.map(|run| (series.key(RUN, run.start), None)));
+            changes.extend(gone.map(|run| Change::remove(&series.key(RUN, run.start))));
             let is_unchanged = |run: &&std::ops::Range<u64>| {
                 before.binary_search_by_key(&run.start, |run| run.start).is_ok_and(|at| before[at] == **run)
             };
             let changed = after.iter().filter(|run| !is_unchanged(run));
-            changes.extend(changed.map(|run| (series.key(RUN, run.start), Some(run.end.to_le_bytes().into()))));
+            changes.extend(changed.map(|run| Change::put(&series.key(RUN, run.start), &run.end.to_le_bytes())));
             grown.push((series, after));
         }
         for (series, batch) in &new {
-            let pieces = batch.split(MAX_PAYLOAD_BYTES).into_iter();
-            changes.extend(pieces.map(|piece| (series.key(BATCH, piece.drops().start), Some(piece.encode()))));
+            let pieces = batch.pieces(MAX_PAYLOAD_BYTES);
+            changes.extend(pieces.map(|piece| Change::put(&series.key(BATCH, piece.drops().start), &piece.encode())));
         }
         if changes.is_empty() {
             return Ok(());

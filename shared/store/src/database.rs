@@ -16,15 +16,25 @@ use crate::scratch::Scratch;
 use crate::seal::{SEAL_FILE, Seal};
 use crate::{Result, StoreError, files, folder, log, panics};
 
-const CACHE_BYTES: u64 = 32 << 20;
+const CACHE_BYTES: u64 = 16 << 20;
 const RELEASE_PATIENCE: Duration = Duration::from_secs(3);
 /// sled splits a node of its tree when it has this many keys.
 const NODE_KEYS: usize = 17;
 /// A payload from this size on costs more to write again than a placeholder does to write first.
 const LARGE_PAYLOAD_BYTES: usize = 2 << 10;
 
-/// A key, and its new payload or `None` to remove it.
-pub(crate) type Change = (Vec<u8>, Option<Vec<u8>>);
+/// A key, and its new value or `None` to remove it.
+pub(crate) struct Change(IVec, Option<IVec>);
+
+impl Change {
+    pub fn put(key: &[u8], payload: &[u8]) -> Self {
+        Self(key.into(), Some(Frame { key, payload }.encode().into()))
+    }
+
+    pub fn remove(key: &[u8]) -> Self {
+        Self(key.into(), None)
+    }
+}
 
 /// It keeps its files open, so that it goes on writing when the process has no descriptor left.
 pub(crate) struct Database {
@@ -119,18 +129,14 @@ impl Database {
     pub fn commit(&self, mut changes: Vec<Change>) -> Result<()> {
         let commits = self.commits.load(Relaxed) + 1;
         changes.sort_by(|a, b| a.0.cmp(&b.0));
-        changes.push((COMMITS_KEY.into(), Some(commits.to_le_bytes().into())));
-        let mut steps: Vec<(IVec, Option<IVec>)> =
-            placeholders(&changes).map(|key| (key, Some(IVec::default()))).collect();
-        for (key, payload) in changes {
-            let value = payload.map(|payload| Frame { key: &key, payload: &payload }.encode().into());
-            steps.push((key.into(), value));
-        }
+        changes.push(Change::put(COMMITS_KEY, &commits.to_le_bytes()));
+        let mut steps: Vec<Change> = placeholders(&changes).map(|key| Change(key, Some(IVec::default()))).collect();
+        steps.extend(changes);
         // A transaction makes the changes to one tree in no particular order, but those to several tree by tree. So each
         // step gets a handle of its own on the one tree.
         let trees = vec![&*self.sled; steps.len()];
         let made = trees[..].transaction(|trees| {
-            for (tree, (key, value)) in trees.iter().zip(&steps) {
+            for (tree, Change(key, value)) in trees.iter().zip(&steps) {
                 match value {
                     Some(value) => tree.insert(key, value)?,
                     None => tree.remove(key)?,
@@ -147,12 +153,17 @@ impl Database {
         Ok(())
     }
 
-    /// Puts every commit on the disk, and only then says so in the seal.
-    pub fn flush(&self) -> Result<()> {
+    /// Writes every commit to the log, and returns their count for [`Self::sync`].
+    pub fn flush(&self) -> Result<u64> {
         self.sled.flush().map_err(|error| StoreError::sled(&self.folder, error))?;
+        Ok(self.commits.load(Relaxed))
+    }
+
+    /// Puts the flushed commits on the disk, and only then says so in the seal. Others may be made meanwhile.
+    pub fn sync(&self, commits: u64) -> Result<()> {
         // sled's own flush leaves out the file's length and the drive's cache.
         self.log.sync_data().at(&self.path)?;
-        Seal { commits: self.commits.load(Relaxed), digest: None }.write(&self.seal).at(&self.path)
+        Seal { commits, digest: None }.write(&self.seal).at(&self.path)
     }
 
     /// Whatever goes wrong here leaves the seal open, which the next start treats as a crash.
@@ -182,10 +193,10 @@ impl Database {
 /// nodes that will split from the one where the next series begins.
 fn placeholders(changes: &[Change]) -> impl Iterator<Item = IVec> {
     let of_one_series = changes.chunk_by(|a, b| a.0.get(..SERIES_PREFIX_BYTES) == b.0.get(..SERIES_PREFIX_BYTES));
-    let is_large = |(_, payload): &Change| payload.as_ref().is_some_and(|payload| payload.len() >= LARGE_PAYLOAD_BYTES);
+    let is_large = |Change(_, value): &Change| value.as_ref().is_some_and(|value| value.len() >= LARGE_PAYLOAD_BYTES);
     of_one_series.filter(move |changes| changes.len() > NODE_KEYS && changes.iter().any(is_large)).flat_map(|changes| {
         let (first, last) = changes.split_at(changes.len() - NODE_KEYS);
-        last.iter().chain(first).map(|(key, _)| IVec::from(&key[..]))
+        last.iter().chain(first).map(|Change(key, _)| key.clone())
     })
 }
 

@@ -30,6 +30,7 @@ mod seal;
 mod sheets;
 mod stage;
 mod summarizer;
+mod syncer;
 mod tallies;
 #[cfg(test)]
 mod tests;
@@ -84,6 +85,7 @@ struct Shared {
     recent: recent::Recent,
     tallies: tallies::Tallies,
     writer: writer::Writer,
+    syncer: syncer::Syncer,
     summarizer: summarizer::Summarizer,
     /// Held while a campaign's file is read and replaced.
     editing: Mutex<()>,
@@ -105,6 +107,7 @@ impl Store {
         store.0.shared.require_format(format)?;
         definitions::restore_deleted(folder)?;
         store.spawn("store-writer", Shared::write_regularly)?;
+        store.spawn("store-syncer", Shared::sync_regularly)?;
         store.spawn("store-summarizer", Shared::summarize_regularly)?;
         Ok(store)
     }
@@ -150,6 +153,7 @@ impl Store {
             recent: recent::Recent::default(),
             tallies: tallies::Tallies::new(folder, locks.is_some()),
             writer: writer::Writer::default(),
+            syncer: syncer::Syncer::default(),
             summarizer: summarizer::Summarizer::default(),
             editing: Mutex::default(),
         };
@@ -183,6 +187,7 @@ impl Handle {
     fn close(&self) -> Result<()> {
         let mut threads = lock(&self.threads);
         self.shared.writer.stop();
+        self.shared.syncer.stop();
         self.shared.summarizer.stop();
         for thread in threads.drain(..) {
             let _ = thread.join();

@@ -8,7 +8,7 @@ use cellfarm_campaign::results::Batch;
 use crate::frame::Series;
 use crate::lock;
 
-const KEPT_BYTES: usize = 32 << 20;
+const KEPT_BYTES: usize = 20 << 20;
 /// What holding a batch takes besides its records.
 const OVERHEAD_BYTES: usize = 200;
 

@@ -12,10 +12,10 @@ use crate::stage::Stage;
 use crate::{Result, Shared, lock};
 
 /// A pass starts after this many new records, or when this many series have some.
-const PASS_RECORDS: u64 = 1 << 16;
+const PASS_RECORDS: u64 = 1 << 15;
 const PASS_SERIES: usize = 1 << 12;
 /// With more records than this waiting for the next pass, the store is behind.
-const BACKLOG_RECORDS: u64 = 1 << 18;
+const BACKLOG_RECORDS: u64 = 1 << 17;
 
 #[derive(Default)]
 pub(crate) struct Summarizer {
@@ -96,7 +96,7 @@ impl Shared {
             let waited = summarizer.wake.wait_while(lock(&summarizer.news), idle);
             let news = std::mem::take(&mut *waited.unwrap_or_else(PoisonError::into_inner));
             if news.records > BACKLOG_RECORDS {
-                self.writer.announce_relief();
+                self.syncer.announce_relief();
             }
             summarizer.in_pass.store(true, Relaxed);
             for (name, new) in news.campaigns {

@@ -1,4 +1,4 @@
-//! Gathers results into a few large commits, and tells when they are on the disk.
+//! Gathers results into a few large commits.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Condvar, Mutex, PoisonError, TryLockError};
@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 use cellfarm_campaign::SeriesKey;
 use cellfarm_campaign::results::Batch;
-use tokio::sync::watch;
 
-use crate::database::Database;
+use crate::database::{Change, Database};
 use crate::frame::{MAX_PAYLOAD_BYTES, Series};
+use crate::syncer::Written;
 use crate::{Result, Shared, Store, StoreError, lock};
 
 /// The most finished work that a kill loses, besides the time of one flush.
@@ -17,20 +17,21 @@ const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
 /// This much is flushed without waiting for the interval, since workers keep their results until then.
 const FLUSH_BYTES: usize = 32 << 20;
 /// A backlog of this size is committed without waiting for the interval.
-const HURRY_BYTES: usize = 2 << 20;
-/// The most that is written in one commit, which holds several copies of it and keeps readers waiting.
-const COMMIT_BYTES: usize = 4 << 20;
+const HURRY_BYTES: usize = COMMIT_BYTES;
+/// About the most that is written in one commit. The placeholders of a larger one would fill half a segment of the log,
+/// and sled would move all its values to reclaim that.
+const COMMIT_BYTES: usize = 1 << 20;
 /// With a larger backlog the store is behind.
 const BACKLOG_BYTES: usize = 8 << 20;
 /// However short a value is, it costs about as much as this many bytes of a long one.
 const VALUE_BYTES: usize = 512;
 
+#[derive(Default)]
 pub(crate) struct Writer {
     queue: Mutex<Queue>,
     wake: Condvar,
     /// What was committed since the last flush. Held while committing or flushing, which sled cannot do twice at once.
     unflushed_bytes: Mutex<usize>,
-    durable: watch::Sender<Result<u64>>,
 }
 
 #[derive(Default)]
@@ -45,22 +46,10 @@ struct Queue {
     stopped: bool,
 }
 
-impl Default for Writer {
-    fn default() -> Self {
-        let (queue, wake, unflushed_bytes) = Default::default();
-        Self { queue, wake, unflushed_bytes, durable: watch::Sender::new(Ok(0)) }
-    }
-}
-
 impl Writer {
     pub fn stop(&self) {
         lock(&self.queue).stopped = true;
         self.wake.notify_all();
-    }
-
-    /// Wakes those who watch [`Store::durability`], as they may be waiting for the store to catch up.
-    pub fn announce_relief(&self) {
-        self.durable.send_modify(|_| {});
     }
 
     fn count(&self, queue: &mut Queue, bytes: usize) {
@@ -70,19 +59,13 @@ impl Writer {
             self.wake.notify_all();
         }
     }
-
-    /// The first failure is final: sled's state in memory is then unknown.
-    fn attempt(&self, write: impl FnOnce() -> Result<()>) -> Result<()> {
-        self.durable.borrow().clone()?;
-        write().inspect_err(|error| drop(self.durable.send_replace(Err(error.clone()))))
-    }
 }
 
 impl Store {
     /// Queues results, and returns a receipt for [`Store::durability`]. Drops that are already stored are left out.
     pub fn insert(&self, series: SeriesKey, fingerprint: u64, batch: Batch) -> Result<u64> {
         let (writer, series) = (&self.0.shared.writer, Series { key: series, fingerprint });
-        writer.durable.borrow().clone()?;
+        self.0.shared.syncer.health()?;
         let mut queue = lock(&writer.queue);
         if queue.stopped || self.0.shared.is_copy {
             return Err(StoreError::Closed);
@@ -100,13 +83,6 @@ impl Store {
         self.insert(series.key, series.fingerprint, batch)?;
         let backlog_bytes = lock(&self.0.shared.writer.queue).bytes;
         if backlog_bytes > BACKLOG_BYTES { self.flush() } else { Ok(()) }
-    }
-
-    /// The receipt up to which all results are on the disk, or why no more will be.
-    ///
-    /// It also counts as changed when the store has stopped being behind.
-    pub fn durability(&self) -> watch::Receiver<Result<u64>> {
-        self.0.shared.writer.durable.subscribe()
     }
 
     /// Whether results arrive faster than they are written and added up. Hand out no more work meanwhile.
@@ -156,7 +132,7 @@ impl Shared {
                 return;
             }
             let mut unflushed_bytes = lock(&self.writer.unflushed_bytes);
-            let written = self.writer.attempt(|| {
+            let written = self.syncer.attempt(|| {
                 self.commit(&mut unflushed_bytes)?;
                 if flushed.elapsed() >= FLUSH_INTERVAL || *unflushed_bytes >= FLUSH_BYTES {
                     self.flush_committed(&mut unflushed_bytes)?;
@@ -172,17 +148,18 @@ impl Shared {
 
     pub(crate) fn flush(&self) -> Result<()> {
         let mut unflushed_bytes = lock(&self.writer.unflushed_bytes);
-        self.writer.attempt(|| {
+        self.syncer.attempt(|| {
             self.commit(&mut unflushed_bytes)?;
             self.flush_committed(&mut unflushed_bytes)
-        })
+        })?;
+        drop(unflushed_bytes);
+        self.sync()
     }
 
     fn flush_committed(&self, unflushed_bytes: &mut usize) -> Result<()> {
         if std::mem::take(unflushed_bytes) > 0 {
-            self.with_database(Database::flush)?;
-            let receipt = lock(&self.writer.queue).committed_receipt;
-            let _ = self.writer.durable.send_replace(Ok(receipt));
+            let commits = self.with_database(Database::flush)?;
+            self.syncer.request(Written { commits, receipt: lock(&self.writer.queue).committed_receipt });
         }
         Ok(())
     }
@@ -205,7 +182,7 @@ impl Shared {
                     continue;
                 }
             };
-            let _ = self.writer.attempt(|| self.commit(&mut unflushed_bytes));
+            let _ = self.syncer.attempt(|| self.commit(&mut unflushed_bytes));
             return;
         }
     }
@@ -216,19 +193,21 @@ impl Shared {
         let (bytes, receipt) = (std::mem::take(&mut queue.bytes), queue.last_receipt);
         drop(queue);
         if bytes > BACKLOG_BYTES {
-            self.writer.announce_relief();
+            self.syncer.announce_relief();
         }
         batches.sort_by_key(|(series, batch)| (*series, batch.drops().start));
         let (mut batches, mut cached) = (batches.into_iter(), cached.into_iter());
+        // Each commit writes the end of a series again, so none should be a small rest.
+        let share_bytes = bytes.div_ceil(((bytes + COMMIT_BYTES / 2) / COMMIT_BYTES).max(1));
         while batches.len() + cached.len() > 0 {
             let (mut some_batches, mut changes, mut commit_bytes) = (Vec::new(), Vec::new(), 0);
-            while commit_bytes < COMMIT_BYTES {
+            while commit_bytes < share_bytes {
                 if let Some((series, batch)) = batches.next() {
                     commit_bytes += batch.encoded_len() + VALUE_BYTES;
                     some_batches.push((series, batch));
                 } else if let Some((key, payload)) = cached.next() {
                     commit_bytes += payload.len() + VALUE_BYTES;
-                    changes.push((key, Some(payload)));
+                    changes.push(Change::put(&key, &payload));
                 } else {
                     break;
                 }

@@ -8,6 +8,8 @@ use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::{SigSet, Signal};
 pub use signals::{Signals, stop_on_signal};
 
+const KEPT_FREE_BYTES: usize = 8 << 20;
+
 /// Call it before any thread starts.
 pub fn prepare() {
     // With the signal blocked, a write beyond `ulimit -f` fails like any other on a full disk.
@@ -21,8 +23,12 @@ pub fn prepare() {
     }));
 }
 
-/// A coordinator needs a file descriptor for each worker, and the usual soft limit is 1,024.
+/// Readies the process for the load of many workers.
 pub fn allow_many_workers() {
+    // glibc hands freed memory back to the system beyond twice the largest block that it has seen freed. Without a
+    // large one, the pages of each of sled's write buffers would have to be mapped and cleared anew.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(KEPT_FREE_BYTES / 2)));
+    // Each worker takes a file descriptor, and the usual soft limit is 1,024.
     if let Ok((_, hard)) = getrlimit(Resource::RLIMIT_NOFILE) {
         let _ = setrlimit(Resource::RLIMIT_NOFILE, hard, hard);
     }

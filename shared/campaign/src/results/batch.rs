@@ -188,21 +188,29 @@ impl Batch {
 
     /// Cuts it into pieces of at most `bytes` encoded, or of one record where that is longer.
     pub fn split(&self, bytes: usize) -> Vec<Self> {
-        if self.encoded_len() <= bytes {
-            return vec![self.clone()];
-        }
-        let (mut pieces, mut records) = (Vec::new(), self.records());
-        let (mut first, mut uncut) = (self.drops.start, records.rest);
-        loop {
-            let before = records.rest;
-            let Some((drop, _)) = records.next_encoded() else { break };
-            if drop > first && HEADER_BYTES + uncut.len() - records.rest.len() > bytes {
-                pieces.push(Self { drops: first..drop, body: uncut[..uncut.len() - before.len()].to_vec(), ..*self });
-                (first, uncut) = (drop, before);
+        self.pieces(bytes).collect()
+    }
+
+    /// The same pieces one at a time, so that each can be used while it is in the cache.
+    pub fn pieces(&self, bytes: usize) -> impl Iterator<Item = Self> {
+        let mut left = Some(self.records());
+        std::iter::from_fn(move || {
+            let mut records = left.take()?;
+            let (first, uncut) = (records.drops.start, records.rest);
+            while HEADER_BYTES + uncut.len() > bytes {
+                let before = records.rest;
+                let Some((drop, _)) = records.next_encoded() else { break };
+                if drop > first && HEADER_BYTES + uncut.len() - records.rest.len() > bytes {
+                    left = Some(Records { drops: drop..self.drops.end, rest: before, ..records });
+                    return Some(Self {
+                        drops: first..drop,
+                        body: uncut[..uncut.len() - before.len()].to_vec(),
+                        ..*self
+                    });
+                }
             }
-        }
-        pieces.push(Self { drops: first..self.drops.end, body: uncut.to_vec(), ..*self });
-        pieces
+            Some(Self { drops: first..self.drops.end, body: uncut.to_vec(), ..*self })
+        })
     }
 
     /// Appends the batch that follows this one in the same series.

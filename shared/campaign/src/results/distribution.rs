@@ -20,23 +20,18 @@ impl Default for Histogram {
 }
 
 impl Histogram {
-    /// Adds the users of one drop, from the code of their levels and the least of their SEs.
-    pub fn add(&mut self, code: &[u8], min_se_bps_hz: f64, users: usize) {
-        let first = levels::level(min_se_bps_hz);
+    pub fn add(&mut self, levels: &[u16]) {
         match self {
-            Self::Listed(listed) if listed.len() < LEVELS / 16 => {
-                levels::decode(code, first, users, |level| listed.push(level));
-            }
+            Self::Listed(listed) if listed.len() + levels.len() <= LEVELS / 16 => listed.extend_from_slice(levels),
             Self::Listed(listed) => {
-                let mut counts = vec![0; LEVELS];
-                listed.iter().for_each(|level| counts[usize::from(*level)] += 1);
-                *self = Self::Counted(counts);
-                self.add(code, min_se_bps_hz, users);
+                let all = [listed, levels].concat();
+                *self = Self::Counted(vec![0; LEVELS]);
+                self.add(&all);
             }
             Self::Counted(counts) => {
                 counts.resize(LEVELS, 0);
                 let counts = &mut counts[..LEVELS];
-                levels::decode(code, first, users, |level| counts[usize::from(level)] += 1);
+                levels.iter().for_each(|level| counts[usize::from(*level)] += 1);
             }
         }
     }

@@ -62,10 +62,10 @@ fn encode(sorted: &[u16], bytes: &mut Vec<u8>) {
     bytes.extend_from_slice(&pending.to_le_bytes()[..filled.div_ceil(8) as usize]);
 }
 
-/// Visits `users` levels that start with `first`. Of a malformed code it reads what it can, and returns `None`.
+/// Fills in the levels of one drop's users, from their code and the least of their SEs. Returns how many it could read,
+/// which is all unless the code is malformed.
 #[inline(always)]
-pub(super) fn decode(code: &[u8], first: u16, users: usize, mut visit: impl FnMut(u16)) -> Option<()> {
-    visit(first);
+pub(super) fn decode(code: &[u8], min_se_bps_hz: f64, levels: &mut [u16]) -> usize {
     let mut padded = [0; 8];
     let code = if code.len() >= 8 {
         code
@@ -73,28 +73,47 @@ pub(super) fn decode(code: &[u8], first: u16, users: usize, mut visit: impl FnMu
         padded[..code.len()].copy_from_slice(code);
         &padded
     };
-    let k = u32::from(code[0] & 15);
-    let (mut at, mut level, mut gaps) = (4, u64::from(first), users - 1);
-    while gaps > 0 {
-        let (mut ahead, mut known) = (bits_from(code, at)?, KNOWN_BITS);
-        for _ in 0..gaps.min(GAPS_PER_LOAD) {
-            let mut zeros = ahead.trailing_zeros();
-            if zeros + 1 + k > known {
-                (ahead, known) = (bits_from(code, at)?, KNOWN_BITS);
-                while ahead as u32 == 0 {
-                    (level, at) = (level + (32 << k), at + 32);
-                    ahead = bits_from(code, at)?;
-                }
-                zeros = ahead.trailing_zeros();
-            }
-            level += u64::from(zeros) << k | (ahead >> (zeros + 1)) & ((1 << k) - 1);
-            visit(u16::try_from(level).ok()?);
-            let length = zeros + 1 + k;
-            (ahead, known, at) = (ahead >> length, known - length, at + length as usize);
-        }
-        gaps = gaps.saturating_sub(GAPS_PER_LOAD);
+    levels[0] = level(min_se_bps_hz);
+    let start = Reader { code, k: u32::from(code[0] & 15), at: 4, level: levels[0].into() };
+    let (mut reader, (groups, rest)) = (start, levels[1..].as_chunks_mut::<GAPS_PER_LOAD>());
+    if groups.iter_mut().all(|group| reader.short_gaps(group).is_some()) && reader.short_gaps(rest).is_some() {
+        return levels.len();
     }
-    Some(())
+    reader = start;
+    1 + levels[1..].iter_mut().map_while(|level| reader.any_gap().map(|read| *level = read)).count()
+}
+
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    code: &'a [u8],
+    k: u32,
+    /// The number of the next bit.
+    at: usize,
+    level: u64,
+}
+
+impl Reader<'_> {
+    /// Reads the next few levels from one load. `None` if they do not fit into it.
+    #[inline(always)]
+    fn short_gaps(&mut self, levels: &mut [u16]) -> Option<()> {
+        let (mut ahead, mut length) = (bits_from(self.code, self.at).unwrap_or(0), 0);
+        for level in levels {
+            let zeros = (ahead | 1 << 62).trailing_zeros();
+            ahead >>= zeros + 1;
+            self.level += u64::from(zeros) << self.k | ahead & ((1 << self.k) - 1);
+            (*level, ahead, length) = (self.level as u16, ahead >> self.k, length + zeros + 1 + self.k);
+        }
+        self.at += length as usize;
+        (length <= KNOWN_BITS && self.level <= u16::MAX.into()).then_some(())
+    }
+
+    fn any_gap(&mut self) -> Option<u16> {
+        while bits_from(self.code, self.at)? as u32 == 0 {
+            (self.level, self.at) = (self.level + (32 << self.k), self.at + 32);
+        }
+        let mut level = [0];
+        self.short_gaps(&mut level).map(|()| level[0])
+    }
 }
 
 /// At least [`KNOWN_BITS`] from bit number `at` on, with zeros beyond the end. `None` if that bit itself is beyond it.

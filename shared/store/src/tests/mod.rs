@@ -178,7 +178,7 @@ fn a_result_reaches_the_log_about_once() {
         batches.sort_by_key(|(series, _)| *series);
         store.0.shared.commit_batches(batches, Vec::new()).unwrap();
     }
-    store.0.shared.with_database(Database::flush).unwrap();
+    store.0.shared.with_database(|database| database.sync(database.flush()?)).unwrap();
     let results_bytes: usize = series.iter().map(|(_, batch)| batch.encoded_len()).sum();
     let log_bytes = log::bytes(&folder.path().join(DATABASE_FOLDER));
     assert!(log_bytes < results_bytes as u64 * 3 / 2, "{log_bytes} for {results_bytes}");
