@@ -74,7 +74,7 @@ impl Feature {
         }
     }
 
-    /// A hash of the results of a few small drops that use it. It takes about a millisecond, once.
+    /// A hash of the results of a few small drops that use it. It takes a few milliseconds, once.
     pub fn fingerprint(self) -> u64 {
         static FINGERPRINTS: [OnceLock<u64>; Feature::ALL.len()] = [const { OnceLock::new() }; _];
         let at = Self::ALL.iter().position(|feature| *feature == self).unwrap_or(0);
@@ -139,6 +139,14 @@ impl Feature {
                 with(
                     &|s| (s.receiver, s.clusters, s.cluster_size) = (receiver, ClusterRule::StrongestAps, 1),
                     &[Scheme::MaxMin],
+                ),
+                // At so high an SNR the last steps and the new starts change the answer.
+                with(
+                    &|s| {
+                        (s.receiver, s.users, s.side_m, s.min_se) =
+                            (receiver, 4, 40.0, Floors::Fixed(PerUser::All(0.0)))
+                    },
+                    &[Scheme::MaxEe],
                 ),
             ],
             Kind::Scheme(scheme) => vec![

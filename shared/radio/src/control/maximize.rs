@@ -79,7 +79,7 @@ impl Problem<'_> {
         Ok(powers)
     }
 
-    fn climb_boldly(&mut self, price: f64, start_w: &[f64]) -> Option<Powers> {
+    pub(super) fn climb_boldly(&mut self, price: f64, start_w: &[f64]) -> Option<Powers> {
         let (interior, mut program) = self.efficiency(price, &self.terms.targets, start_w);
         interior.solve_boldly(&mut program, LEAST_SLACK, FIRST_GAP_FACTOR).ok()?;
         Some(program.into_powers())

@@ -4,9 +4,11 @@ pub mod balance;
 pub mod feasibility;
 mod guess;
 mod maximize;
+mod polish;
 pub mod problem;
 pub mod programs;
 pub mod rounds;
+mod summit;
 pub mod terms;
 mod workspace;
 

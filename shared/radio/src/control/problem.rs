@@ -1,7 +1,7 @@
 //! One drop at one resolution, as the schemes see it. Its users are those of the receiver, in that order.
 
 use super::Workspace;
-use super::terms::Terms;
+use super::terms::{Accounting, Terms};
 use crate::math::StopReason;
 use crate::math::kernels::elementary::ln_1p_each;
 use crate::receiver::{Detail, Receiver};
@@ -47,6 +47,12 @@ impl Problem<'_> {
         self.with_best_filters(watts)
     }
 
+    /// The same, where the next step needs the derivatives too.
+    pub fn adapted_for_slopes(&mut self, watts: Vec<f64>) -> Powers {
+        self.receiver.adapt(&watts, Detail::Slopes);
+        self.with_best_filters(watts)
+    }
+
     /// What `watts` achieve under their best filters, with the combiners held.
     pub fn with_best_filters(&mut self, watts: Vec<f64>) -> Powers {
         self.work.sinrs.copy(self.receiver.evaluate(&watts));
@@ -81,5 +87,15 @@ impl Powers {
 
     pub fn sent_w(&self) -> f64 {
         self.watts.iter().sum()
+    }
+
+    pub fn ee_mbit_per_j(&self, accounting: &Accounting) -> f64 {
+        accounting.ee_mbit_per_j(self.sum_se_bps_hz(), self.sent_w())
+    }
+
+    /// Takes `next` as one more iteration.
+    pub fn advance_to(&mut self, next: Self, accounting: &Accounting) {
+        self.trace.push(next.ee_mbit_per_j(accounting));
+        (self.watts, self.se_bps_hz) = (next.watts, next.se_bps_hz);
     }
 }

@@ -12,7 +12,6 @@ use super::balance::Balance;
 use super::problem::{Powers, Problem, Unsolved};
 use super::terms::{Accounting, FLOOR_TOLERANCE_BPS_HZ, Terms};
 use crate::math::StopReason;
-use crate::receiver::Detail;
 
 const MAX_ROUNDS: usize = 500;
 /// After this round, one that brings nothing shortens the steps, as the rounds may be going in a circle. If none has met
@@ -42,11 +41,8 @@ pub struct Goal {
 }
 
 impl Goal {
-    pub const EFFICIENCY: Self = Self {
-        worth: |accounting, powers| accounting.ee_mbit_per_j(powers.sum_se_bps_hz(), powers.sent_w()),
-        tolerance: 1e-4,
-        margin: Some(5e-4),
-    };
+    pub const EFFICIENCY: Self =
+        Self { worth: |accounting, powers| powers.ee_mbit_per_j(accounting), tolerance: 1e-4, margin: Some(5e-4) };
 }
 
 type Solve<'a> = &'a dyn Fn(&mut Problem) -> Result<Powers, Unsolved>;
@@ -79,7 +75,7 @@ impl Progress {
             self.margin = (2.0 * self.margin).clamp(GROWING_MARGIN.0, GROWING_MARGIN.1);
         }
         if meets_floors && self.is_beaten_by(&reached, 0.0) {
-            self.trace.push((Goal::EFFICIENCY.worth)(&self.accounting, &reached));
+            self.trace.push(reached.ee_mbit_per_j(&self.accounting));
             (self.best, self.fruitless) = (Some(reached), 0);
             return;
         }
@@ -120,8 +116,7 @@ impl Problem<'_> {
         };
         for round in 0..MAX_ROUNDS {
             self.work.stop().check()?;
-            self.receiver.adapt(&watts, Detail::Slopes);
-            let reached = self.with_best_filters(watts.clone());
+            let reached = self.adapted_for_slopes(watts.clone());
             let meets_floors = goal.margin.is_none() || self.meets_floors(&reached, FLOOR_TOLERANCE_BPS_HZ);
             let is_out_of_reach = !meets_floors && self.proves_infeasible(&reached);
             progress.record(round, reached, meets_floors);

@@ -61,6 +61,17 @@ pub trait Receiver {
     /// Adapts the combiners to these powers, which takes a pass over all samples of the fading.
     fn adapt(&mut self, _powers_w: &[f64], _detail: Detail) {}
 
+    /// Whether it can tell a [drift](Self::drift). Combiners that are fixed, or the best possible, have none.
+    fn can_drift(&self) -> bool {
+        false
+    }
+
+    /// What holding the combiners leaves out of ∂ ln f_k / ∂ ln p_j, at the powers that they were adapted to and
+    /// evaluated at.
+    fn drift(&mut self) -> Matrix {
+        Matrix::default()
+    }
+
     /// Adapts the filters to these powers, and gives each user's SINR per watt of its own power.
     fn evaluate(&mut self, powers_w: &[f64]) -> &Vector;
 

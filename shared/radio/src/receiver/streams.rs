@@ -96,6 +96,11 @@ impl Streams {
         }
     }
 
+    /// Once quantized: each stream's ε.
+    pub fn distortion_ratios(&self) -> impl Iterator<Item = f64> {
+        self.sources.iter().map(|(_, epsilon)| *epsilon)
+    }
+
     /// The power of a stream's coherent part: Σ_j p_j a_lj².
     pub fn coherent_power(&self, stream: usize, powers_w: &[f64]) -> f64 {
         let amplitudes =

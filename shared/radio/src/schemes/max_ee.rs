@@ -8,7 +8,7 @@ pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 4.0, ..PLA
 const HEMMED_IN: f64 = 1.05;
 
 pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
-    let best = problem.in_rounds(Goal::EFFICIENCY, &|problem| problem.maximize(problem.terms.accounting.price))?;
+    let best = problem.reach_summit(Goal::EFFICIENCY, problem.terms.accounting.price)?;
     if !problem.receiver.is_sampled()
         || best.sum_se_bps_hz() > HEMMED_IN * problem.terms.floors_bps_hz.iter().sum::<f64>()
     {
@@ -16,6 +16,6 @@ pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
     }
     // There the rounds can creep along the floors, and end above the least powers.
     let accounting = problem.terms.accounting;
-    let worth = |powers: &Powers| (Goal::EFFICIENCY.worth)(&accounting, powers);
+    let worth = |powers: &Powers| powers.ee_mbit_per_j(&accounting);
     Ok(min_power::solve(problem).ok().filter(|least| worth(least) > worth(&best)).unwrap_or(best))
 }

@@ -7,5 +7,5 @@ pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 6.0, ..PLA
 const GOAL: Goal = Goal { worth: |_, powers| powers.sum_se_bps_hz(), ..Goal::EFFICIENCY };
 
 pub fn solve(problem: &mut Problem) -> Result<Powers, Unsolved> {
-    problem.in_rounds(GOAL, &|problem| problem.maximize(0.0))
+    problem.reach_summit(GOAL, 0.0)
 }

@@ -7,6 +7,7 @@ mod networks;
 mod receivers;
 mod rules;
 mod same_bits;
+mod search;
 mod stress;
 mod support;
 mod varied;

@@ -207,12 +207,12 @@ fn what_is_not_defined_is_refused_by_name() {
 #[test]
 fn features_keep_their_fingerprints() {
     let pinned: [(&str, u64); _] = [
-        ("central-mmse", 0xf59d_8548_af21_1e4b),
-        ("central-partial-mmse", 0x2046_ab40_6c08_a517),
+        ("central-mmse", 0xd967_52da_fa34_6e13),
+        ("central-partial-mmse", 0x01a6_cce5_6864_1405),
         ("clusters", 0x516b_0731_f445_f017),
         ("grid", 0xce43_f3ac_7cf8_16bd),
-        ("local-mmse", 0x1b61_0e61_aadf_c1f5),
-        ("local-partial-mmse", 0x7006_a0bd_fd2e_83c2),
+        ("local-mmse", 0x062a_17c8_84f0_525c),
+        ("local-partial-mmse", 0x155b_70cc_436a_c3c5),
         ("local-scattering", 0x10f7_313b_a0be_80f1),
         ("max-ee-joint", 0x7a84_fc49_2354_75a4),
         ("max-ee-sleep", 0xda2e_7042_54a1_985f),

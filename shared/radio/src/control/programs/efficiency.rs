@@ -18,7 +18,14 @@ use crate::receiver::Receiver;
 /// How far under the noise, in ln, a user without a floor may go. It is then as good as silent.
 const SILENCE: f64 = 30.0;
 
+/// A factor exp(slopes · (x − centre)) on the SINRs. It leaves the curvature of their logarithms as it is.
+pub struct Tilt {
+    pub slopes: Matrix,
+    pub centre: Vec<f64>,
+}
+
 pub struct Efficiency<'a> {
+    pub tilt: Option<&'a Tilt>,
     cpu: Cpu,
     receiver: &'a mut dyn Receiver,
     state: &'a mut EfficiencyBuffers,
@@ -53,6 +60,7 @@ impl Problem<'_> {
         (
             interior,
             Efficiency {
+                tilt: None,
                 cpu,
                 receiver,
                 state,
@@ -95,6 +103,13 @@ impl Program for Efficiency<'_> {
         state.watts.iter_mut().zip(self.limits_w).for_each(|(watts, limit)| *watts = watts.min(*limit));
         state.sinrs.copy(self.receiver.evaluate(&state.watts));
         state.sinrs.iter_mut().zip(state.watts.iter()).for_each(|(sinr, watts)| *sinr *= watts);
+        if let Some(Tilt { slopes, centre }) = self.tilt {
+            for (k, sinr) in state.sinrs.iter_mut().enumerate() {
+                *sinr *= libm::exp(
+                    slopes[k].iter().zip(x.iter().zip(centre)).map(|(slope, (x, at))| slope * (x - at)).sum(),
+                );
+            }
+        }
         state.logarithms.copy(&state.sinrs);
         state.logarithms.iter_mut().zip(state.per_target.iter()).for_each(|(ratio, factor)| *ratio *= factor);
         ln_each(cpu, state.logarithms.lines_mut());
@@ -115,6 +130,9 @@ impl Program for Efficiency<'_> {
         entries.zip(numbers(state.shares.block(0..users))).for_each(|(entry, share)| *entry = -share);
         for k in 0..users {
             jacobian[k][k] += 1.0;
+            if let Some(tilt) = self.tilt {
+                jacobian[k].iter_mut().zip(&tilt.slopes[k]).for_each(|(entry, slope)| *entry += slope);
+            }
         }
         state.sensitivities.set(state.sinrs.iter().map(|sinr| sinr / ((1.0 + sinr) * self.rate)));
         combine_rows(cpu, gradient, &state.sensitivities, jacobian);
@@ -132,6 +150,10 @@ impl Program for Efficiency<'_> {
         self.receiver.weighted_shares(&state.weights, out);
         for (slope, (weight, watts)) in out.iter_mut().zip(state.weights.iter().zip(state.watts.iter())) {
             *slope += per_watt * watts - weight;
+        }
+        if let Some(tilt) = self.tilt {
+            combine_rows(self.cpu, &mut state.diagonal, &state.weights, &tilt.slopes);
+            out.iter_mut().zip(state.diagonal.iter()).for_each(|(slope, tilted)| *slope -= tilted);
         }
     }
 

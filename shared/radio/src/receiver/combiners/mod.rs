@@ -6,7 +6,7 @@ use super::streams::Streams;
 use crate::channel::estimates::Estimates;
 use crate::channel::samples::Samples;
 use crate::math::Stop;
-use crate::math::matrix::Vector;
+use crate::math::matrix::{Matrix, Vector};
 use crate::math::simd::Cpu;
 use crate::scenario::Combining;
 use crate::scenario::choices::receivers;
@@ -60,10 +60,31 @@ pub struct Effort {
     pub lines: f64,
 }
 
+/// How ln f of one user follows its combiners: a change δv of stream l's adds 2 Re E[δvᴴ r] to it, with
+///
+/// ```text
+/// r = Σ_{j on the pilot} amounts_jl ĥ_j − loads_l (Σ_j p_j (ĥ_j ĥ_jᴴ + C_j) + I) v.
+/// ```
+#[derive(Default)]
+pub struct Pull {
+    pub amounts: Matrix,
+    pub loads: Vec<f64>,
+}
+
 pub trait Combiner: Send + Sync {
     /// Writes each user's streams for the combiners that suit these powers. One that works at the access points leaves
     /// them unquantized.
     fn describe(&mut self, air: Air, detail: Detail, streams: &mut [Streams]);
+
+    fn can_drift(&self) -> bool {
+        false
+    }
+
+    /// What the change of the combiners adds to ∂ ln f_k / ∂p_j, for all users of the scenario. The streams are those
+    /// behind the quantizers.
+    fn drift(&mut self, _air: Air, _streams: &[Streams], _pulls: &[Pull]) -> Matrix {
+        Matrix::default()
+    }
 
     fn scope(&self) -> Scope;
 

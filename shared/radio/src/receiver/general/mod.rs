@@ -10,6 +10,7 @@
 //!
 //! Inside, users are numbered as in the scenario, since those that nobody serves can still interfere.
 
+mod drift;
 mod filters;
 mod slopes;
 #[cfg(test)]
@@ -204,6 +205,14 @@ impl Receiver for General {
             self.describe(detail);
             self.adapted = Some((self.powers_w.to_vec(), detail));
         }
+    }
+
+    fn can_drift(&self) -> bool {
+        self.combiners[self.combining as usize].can_drift()
+    }
+
+    fn drift(&mut self) -> Matrix {
+        self.find_drift()
     }
 
     fn evaluate(&mut self, powers_w: &[f64]) -> &Vector {

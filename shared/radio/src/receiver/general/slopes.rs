@@ -87,7 +87,7 @@ impl General {
     }
 
     /// Takes the served users' entries from a row over all users, each times its power and `factor`.
-    fn gather(&self, row: &[f64], factor: f64, out: &mut [f64]) {
+    pub(super) fn gather(&self, row: &[f64], factor: f64, out: &mut [f64]) {
         out.iter_mut().zip(&self.served).for_each(|(out, user)| *out = row[*user] * self.powers_w[*user] * factor);
     }
 

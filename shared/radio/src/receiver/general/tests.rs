@@ -6,11 +6,15 @@ use crate::channel::random::DropId;
 use crate::math::matrix::{Matrix, Vector};
 use crate::math::simd::Cpu;
 use crate::receiver::deployment::{Deployment, Link};
-use crate::receiver::{Receiver, Site};
+use crate::receiver::{Detail, Receiver, Site};
 use crate::scenario::Combining;
 use crate::testing::{Dice, Sample, assert_close, on_every_path};
 
 fn general(cpu: Cpu, sample: &Sample) -> General {
+    combining(cpu, sample, Combining::Mr)
+}
+
+fn combining(cpu: Cpu, sample: &Sample, combining: Combining) -> General {
     let channel = Channel { gains: sample.beta.clone(), serial: 1, ..Channel::default() };
     let deployment = Deployment::uniform(&sample.scenario, Some(sample.bits));
     let site = Site {
@@ -21,7 +25,7 @@ fn general(cpu: Cpu, sample: &Sample) -> General {
         deployment: &deployment,
     };
     let mut general = General::new(cpu);
-    general.prepare(&site, Combining::Mr);
+    general.prepare(&site, combining);
     general
 }
 
@@ -57,6 +61,38 @@ fn it_agrees_with_the_fast_path_on_the_papers_model() {
             // The curvature leaves out the faintest users of a crowded pilot.
             assert_close(computed, &expected, if users > 8 * sample.scenario.pilot_length { 1e-3 } else { 1e-8 });
         }
+    }
+}
+
+#[test]
+fn with_the_drift_the_slopes_are_those_of_combiners_that_follow_the_powers() {
+    for seed in 0..12 {
+        let mut sample = Sample::new(seed);
+        let kind = [Combining::LocalMmse, Combining::LocalPartialMmse][seed as usize % 2];
+        (sample.scenario.receiver, sample.scenario.fading_samples) = (kind, 20);
+        let watts = Dice::new(seed).vector(sample.scenario.users, 0.01..1.0).to_vec();
+        let ln_f = |receiver: &mut General, watts: &[f64]| {
+            receiver.adapt(watts, Detail::Slopes);
+            receiver.evaluate(watts).iter().map(|f| libm::log(*f)).collect::<Vec<_>>()
+        };
+        let slopes = on_every_path(|cpu| {
+            let (mut receiver, mut shares) = (combining(cpu, &sample, kind), Matrix::default());
+            ln_f(&mut receiver, &watts);
+            receiver.interference_shares(&mut shares);
+            let drift = receiver.drift();
+            let pairs = (0..watts.len()).flat_map(|j| (0..watts.len()).map(move |k| (k, j)));
+            pairs.map(|(k, j)| drift[k][j] - shares[k][j]).collect()
+        });
+        let mut receiver = combining(Cpu::detect(), &sample, kind);
+        let differences = (0..watts.len()).flat_map(|j| {
+            let [down, up] = [-1e-4, 1e-4].map(|step| {
+                let mut watts = watts.clone();
+                watts[j] *= libm::exp(step);
+                ln_f(&mut receiver, &watts)
+            });
+            up.into_iter().zip(down).map(|(up, down)| (up - down) / 2e-4)
+        });
+        assert_close(&slopes, &differences.collect::<Vec<_>>(), 1e-5);
     }
 }
 

@@ -6,14 +6,15 @@
 //! With uncorrelated fading the estimates of the users on a pilot are multiples of its one observation. The work is
 //! then done on the observations, with one combiner for each pilot, and the multiples come in at the end.
 
+mod drift;
 mod sums;
 
 use self::sums::{Plan, Sums, Target};
-use super::{Air, Combiner, Detail, Effort, Scope, Sizes, Streams};
+use super::{Air, Combiner, Detail, Effort, Pull, Scope, Sizes, Streams};
 use crate::channel::estimates::Estimates;
 use crate::math::kernels::batch::total_outer;
 use crate::math::kernels::rows::{combine, dots};
-use crate::math::matrix::Vector;
+use crate::math::matrix::{Matrix, Vector};
 use crate::math::small;
 
 pub struct Local {
@@ -75,7 +76,7 @@ impl Local {
     /// Turns the sums into the moments of one stream.
     fn write_stream(&mut self, air: &Air, ap: usize, user: usize, streams: &mut Streams, stream: usize) {
         let (estimates, (column, multiple)): (&Estimates, _) = (air.estimates, self.columns[user]);
-        let target = self.plan.targets.partition_point(|target| target.column < column);
+        let target = self.plan.target_of(column);
         let (count, per_sample) = (self.plan.amplitudes.len(), multiple / air.samples.count() as f64);
         let entries = estimates.entries();
 
@@ -101,15 +102,20 @@ impl Local {
     }
 }
 
+/// Each access point that has streams, with their users and their numbers among that user's.
+fn served_by_each(aps: usize, all: &[Streams]) -> impl Iterator<Item = (usize, Vec<(usize, usize)>)> + use<> {
+    let mut served = vec![Vec::new(); aps];
+    for (user, streams) in all.iter().enumerate() {
+        streams.aps.iter().enumerate().for_each(|(stream, ap)| served[*ap].push((user, stream)));
+    }
+    served.into_iter().enumerate().filter(|(_, served)| !served.is_empty())
+}
+
 impl Combiner for Local {
     fn describe(&mut self, air: Air, _: Detail, all: &mut [Streams]) {
         Streams::reset_all(all, air.estimates, air.deployment);
-        let mut served = vec![Vec::new(); air.estimates.aps()];
-        for (user, streams) in all.iter().enumerate() {
-            streams.aps.iter().enumerate().for_each(|(stream, ap)| served[*ap].push((user, stream)));
-        }
-        for (ap, served) in served.iter().enumerate().filter(|(_, served)| !served.is_empty()) {
-            self.plan(&air, ap, served);
+        for (ap, served) in served_by_each(air.estimates.aps(), all) {
+            self.plan(&air, ap, &served);
             self.sums.reset(&self.plan, air.samples.dimension());
             for block in (0..air.samples.blocks()).take_while(|_| !air.stop.is_asked()) {
                 let observations = air.samples.block(air.cpu, ap, block);
@@ -117,6 +123,20 @@ impl Combiner for Local {
             }
             served.iter().for_each(|(user, stream)| self.write_stream(&air, ap, *user, &mut all[*user], *stream));
         }
+    }
+
+    fn can_drift(&self) -> bool {
+        true
+    }
+
+    fn drift(&mut self, mut air: Air, all: &[Streams], pulls: &[Pull]) -> Matrix {
+        let mut drift = Matrix::default();
+        drift.reset(all.len(), all.len());
+        for (ap, served) in served_by_each(air.estimates.aps(), all) {
+            self.plan(&air, ap, &served);
+            self.add_drift(&mut air, (ap, &served), (all, pulls), &mut drift);
+        }
+        drift
     }
 
     fn scope(&self) -> Scope {

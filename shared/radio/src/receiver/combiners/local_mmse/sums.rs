@@ -33,6 +33,10 @@ impl Plan {
         self.targets.len() == self.amplitudes.len()
     }
 
+    pub fn target_of(&self, column: usize) -> usize {
+        self.targets.partition_point(|target| target.column < column)
+    }
+
     /// Where the sum of a target's |vᴴ c|² for a column is kept.
     pub fn place_of_power(&self, target: usize, column: usize) -> usize {
         let (row, column) =
@@ -48,7 +52,14 @@ pub struct Sums {
     pub amplitudes: Vec<Line>,
     /// For each target: Re(v vᴴ), or its trace with uncorrelated fading.
     pub outer: Vec<Line>,
-    size: usize,
+    pub block: Block,
+}
+
+/// The work on the block of samples in hand.
+#[derive(Default)]
+pub struct Block {
+    /// The entries of a column.
+    pub size: usize,
     estimates: Vec<Complex>,
     adjoint: Vec<Complex>,
     matrix: Vec<Complex>,
@@ -65,6 +76,13 @@ impl Sums {
             sums.clear();
             sums.resize(targets * each, Line::default());
         }
+        self.block.reset(plan, size);
+    }
+}
+
+impl Block {
+    pub fn reset(&mut self, plan: &Plan, size: usize) {
+        let (targets, columns) = (plan.targets.len(), plan.amplitudes.len());
         self.size = size;
         for (buffer, rows) in [
             (&mut self.estimates, columns),
@@ -74,6 +92,40 @@ impl Sums {
         ] {
             buffer.resize(rows * size, Complex::default());
         }
+    }
+
+    /// The columns, the factor of A, and the targets' combiners.
+    #[inline(always)]
+    pub fn combine<'a, V: Lanes>(
+        &'a mut self,
+        cpu: V::Cpu,
+        plan: &Plan,
+        (estimates, ap): (&Estimates, usize),
+        observations: &'a [Complex],
+        size: usize,
+    ) -> [&'a [Complex]; 3] {
+        let mut columns = observations;
+        if plan.unknown.len() > 1 {
+            for (estimate, user) in self.estimates.chunks_exact_mut(size).zip(&estimates.by_pilot) {
+                let observation = &observations[estimates.group_of[*user] * size..];
+                apply::<V>(cpu, estimate, estimates.factor(ap, *user), observation);
+            }
+            columns = &self.estimates;
+        }
+        let matrix = &mut self.matrix[..size * size];
+        set_real(matrix, size, &plan.unknown);
+        adjoint::<V>(cpu, &mut self.adjoint, columns, size, &plan.amplitudes);
+        add_gram::<V>(cpu, matrix, &self.adjoint, size, plan.amplitudes.len());
+        factor::<V>(cpu, matrix, size, 1.0);
+
+        for (combiner, target) in self.combiners.chunks_exact_mut(size).zip(&plan.targets) {
+            for (out, entry) in combiner.iter_mut().zip(&columns[target.column * size..][..size]) {
+                *out = store(load::<V>(cpu, entry));
+            }
+        }
+        solve_lower::<V>(cpu, matrix, size, &mut self.combiners, 0);
+        solve_upper::<V>(cpu, matrix, size, &mut self.combiners);
+        [columns, matrix, &self.combiners]
     }
 }
 
@@ -109,36 +161,17 @@ fn add_sized<V: Lanes>(
     cpu: V::Cpu,
     sums: &mut Sums,
     plan: &Plan,
-    (estimates, ap): (&Estimates, usize),
+    link: (&Estimates, usize),
     observations: &[Complex],
     size: usize,
 ) {
     let (count, entries) = (plan.amplitudes.len(), plan.unknown.len());
-    let mut columns = observations;
-    if entries > 1 {
-        for (estimate, user) in sums.estimates.chunks_exact_mut(size).zip(&estimates.by_pilot) {
-            apply::<V>(cpu, estimate, estimates.factor(ap, *user), &observations[estimates.group_of[*user] * size..]);
-        }
-        columns = &sums.estimates;
-    }
-    let matrix = &mut sums.matrix[..size * size];
-    set_real(matrix, size, &plan.unknown);
-    adjoint::<V>(cpu, &mut sums.adjoint, columns, size, &plan.amplitudes);
-    add_gram::<V>(cpu, matrix, &sums.adjoint, size, count);
-    factor::<V>(cpu, matrix, size, 1.0);
-
-    for (combiner, target) in sums.combiners.chunks_exact_mut(size).zip(&plan.targets) {
-        for (out, entry) in combiner.iter_mut().zip(&columns[target.column * size..][..size]) {
-            *out = store(load::<V>(cpu, entry));
-        }
-    }
-    solve_lower::<V>(cpu, matrix, size, &mut sums.combiners, 0);
-    solve_upper::<V>(cpu, matrix, size, &mut sums.combiners);
+    let [columns, _, combiners] = sums.block.combine::<V>(cpu, plan, link, observations, size);
     match V::TILE_LINES {
-        1 => add_powers::<V, 1>(cpu, &mut sums.powers, plan, [&sums.combiners, columns], size),
-        _ => add_powers::<V, 2>(cpu, &mut sums.powers, plan, [&sums.combiners, columns], size),
+        1 => add_powers::<V, 1>(cpu, &mut sums.powers, plan, [combiners, columns], size),
+        _ => add_powers::<V, 2>(cpu, &mut sums.powers, plan, [combiners, columns], size),
     }
-    for (at, (combiner, target)) in sums.combiners.chunks_exact(size).zip(&plan.targets).enumerate() {
+    for (at, (combiner, target)) in combiners.chunks_exact(size).zip(&plan.targets).enumerate() {
         for sharer in target.sharers.clone() {
             let sum = &mut sums.amplitudes[at * count + sharer];
             *sum = (V::load(cpu, sum) + real_inner(cpu, combiner, &columns[sharer * size..][..size])).line();
@@ -150,7 +183,7 @@ fn add_sized<V: Lanes>(
 kernel! {
     /// Adds a block of an access point's observations. The commonest sizes get code of their own.
     pub fn add_block<V>(cpu, sums: &mut Sums, plan: &Plan, link: (&Estimates, usize), observations: &[Complex]) {
-        match sums.size {
+        match sums.block.size {
             2 => add_sized::<V>(cpu, sums, plan, link, observations, 2),
             4 => add_sized::<V>(cpu, sums, plan, link, observations, 4),
             size => add_sized::<V>(cpu, sums, plan, link, observations, size),
