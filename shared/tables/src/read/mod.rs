@@ -7,6 +7,7 @@ mod hdf5;
 mod mat;
 mod numpy;
 mod packed;
+mod pages;
 mod parquet;
 mod request;
 mod sparse;

@@ -4,14 +4,14 @@ use std::io::Read;
 
 use bytes::Bytes;
 use parquet::basic::{ConvertedType, LogicalType, Type as Physical};
-use parquet::column::page::Page;
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
-use parquet::file::metadata::{ColumnChunkMetaData, FileMetaData};
-use parquet::file::reader::{FileReader, RowGroupReader, SerializedFileReader};
+use parquet::file::metadata::FileMetaData;
+use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::packed::{Kind, Packing};
+use super::pages::check_pages;
 use super::request::{Contents, Data, Request};
 use super::thrift;
 use crate::error::{ReadError, Reading, damaged};
@@ -19,7 +19,6 @@ use crate::guard::contain;
 use crate::table::{Stored, Table, Words, check_cells};
 
 const MAX_FILE_BYTES: u64 = 2_000_000_000;
-const MAX_PAGE_BYTES: i64 = 1 << 29;
 /// The cells that are read at once. Memory is taken only for rows that arrive.
 const BATCH_CELLS: usize = 1 << 20;
 
@@ -87,34 +86,6 @@ fn pandas_index(about: &FileMetaData) -> Vec<String> {
     let json = pair.and_then(|pair| serde_json::from_str::<serde_json::Value>(pair.value.as_ref()?).ok());
     let names = json.as_ref().and_then(|json| json["index_columns"].as_array()).into_iter().flatten();
     names.filter_map(|name| name.as_str().map(Into::into)).collect()
-}
-
-/// The sizes that the pages of a column claim must be ones that it can have.
-fn check_pages(file: &[u8], group: &dyn RowGroupReader, column: usize) -> Reading<()> {
-    let chunk = group.metadata().column(column);
-    let is_whole = chunk.column_descr().max_rep_level() > 0 || chunk.num_values() == group.metadata().num_rows();
-    if !is_whole || pages_fit(file, chunk).is_none() {
-        return Err(damaged("the pages of a column do not fit it"));
-    }
-    if chunk.dictionary_page_offset().is_some() {
-        let first =
-            group.get_column_page_reader(column).and_then(|mut pages| pages.get_next_page()).map_err(damaged)?;
-        if matches!(first, Some(Page::DictionaryPage { buf, num_values, .. }) if num_values as usize > buf.len()) {
-            return Err(damaged("a dictionary claims more than it holds"));
-        }
-    }
-    Ok(())
-}
-
-fn pages_fit(file: &[u8], chunk: &ColumnChunkMetaData) -> Option<()> {
-    let start = usize::try_from(chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset())).ok()?;
-    let mut pages = file.get(start..)?.get(..usize::try_from(chunk.compressed_size()).ok()?)?;
-    while !pages.is_empty() {
-        let [_, _, unpacked_bytes, stored_bytes, ..] = thrift::take_struct(&mut pages)?;
-        pages.split_off(..usize::try_from(stored_bytes).ok()?)?;
-        (0..=chunk.uncompressed_size().min(MAX_PAGE_BYTES)).contains(&unpacked_bytes).then_some(())?;
-    }
-    Some(())
 }
 
 fn read_batch(

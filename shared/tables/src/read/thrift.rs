@@ -10,9 +10,18 @@ const STRUCT: u8 = 12;
 /// The first fields of a struct that are integers, by their numbers.
 pub(super) type Integers = [i64; 8];
 
-/// Takes one struct off `bytes`. It is `None` if anything in it claims more than there is.
-pub(super) fn take_struct(bytes: &mut &[u8]) -> Option<Integers> {
-    fields(bytes, 0, &mut |_, _| true)
+/// Takes a page's header off `bytes`, and tells how many of the page's first bytes are not compressed. It is `None` if
+/// anything in it claims more than there is.
+pub(super) fn take_page_header(bytes: &mut &[u8]) -> Option<(Integers, i64)> {
+    const SECOND_VERSION_FIELD: i64 = 8;
+    let mut plain_bytes = 0;
+    let header = fields(bytes, 0, &mut |field, [.., definition_bytes, repetition_bytes, _]| {
+        if field == SECOND_VERSION_FIELD {
+            plain_bytes = definition_bytes.saturating_add(*repetition_bytes);
+        }
+        true
+    });
+    Some((header?, plain_bytes))
 }
 
 /// Whether `footer` is sound, and no element of its schema claims more children than it has bytes.
@@ -28,7 +37,7 @@ pub(super) fn is_sound_footer(mut footer: &[u8]) -> bool {
     fields(&mut footer, 0, &mut check).is_some()
 }
 
-/// `check` sees each struct in a list of the outermost struct, with the number of that list's field.
+/// `check` sees each struct in a field of the outermost struct, or in a list there, with the number of that field.
 type Check<'a> = &'a mut dyn FnMut(i64, &Integers) -> bool;
 
 fn varint(bytes: &mut &[u8]) -> Option<u64> {
