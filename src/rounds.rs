@@ -6,10 +6,11 @@ use cellfarm_campaign::{Campaign, Point};
 use crate::error::Error;
 use crate::monitor::Monitor;
 
-/// A round ends once it has this much estimated work for each thread, or this many links or drops in all.
+/// A round ends once it has this much estimated work for each thread, or this many links in all.
 const ROUND_S: f64 = 0.5;
 const ROUND_LINKS: usize = 4_000_000;
-const ROUND_DROPS: usize = 20_000;
+/// The results of more would leave the cache before they are handed back.
+const MOST_DROPS_A_THREAD: usize = 256;
 /// Before that each thread gets a few drops, as the others wait for the last one.
 const LEAST_DROPS_A_THREAD: usize = 4;
 
@@ -81,7 +82,7 @@ where
         load.cost_s += cost_s;
         let is_long = load.cost_s > ROUND_S * self.threads as f64 && load.drops >= LEAST_DROPS_A_THREAD * self.threads;
         let is_large = load.links > ROUND_LINKS && load.drops >= self.threads;
-        if is_long || is_large || load.drops >= ROUND_DROPS { self.run() } else { Ok(()) }
+        if is_long || is_large || load.drops >= MOST_DROPS_A_THREAD * self.threads { self.run() } else { Ok(()) }
     }
 
     /// Does the jobs that are left.
