@@ -16,7 +16,7 @@ use crate::scratch::Scratch;
 use crate::seal::{SEAL_FILE, Seal};
 use crate::{Result, StoreError, files, folder, log, panics};
 
-const CACHE_BYTES: u64 = 16 << 20;
+const CACHE_BYTES: u64 = 32 << 20;
 const RELEASE_PATIENCE: Duration = Duration::from_secs(3);
 /// sled splits a node of its tree when it has this many keys.
 const NODE_KEYS: usize = 17;

@@ -21,6 +21,9 @@ const HURRY_BYTES: usize = COMMIT_BYTES;
 /// About the most that is written in one commit. The placeholders of a larger one would fill half a segment of the log,
 /// and sled would move all its values to reclaim that.
 const COMMIT_BYTES: usize = 1 << 20;
+/// The most series and cached values in one commit. sled keeps a copy of each node that it changes until the commit
+/// ends, and memory that comes back sooner is still in the CPU's cache.
+const COMMIT_PLACES: usize = 24;
 /// With a larger backlog the store is behind.
 const BACKLOG_BYTES: usize = 8 << 20;
 /// However short a value is, it costs about as much as this many bytes of a long one.
@@ -201,8 +204,10 @@ impl Shared {
         let share_bytes = bytes.div_ceil(((bytes + COMMIT_BYTES / 2) / COMMIT_BYTES).max(1));
         while batches.len() + cached.len() > 0 {
             let (mut some_batches, mut changes, mut commit_bytes) = (Vec::new(), Vec::new(), 0);
-            while commit_bytes < share_bytes {
+            let (mut series_count, mut last_series) = (0, None);
+            while commit_bytes < share_bytes && series_count + changes.len() < COMMIT_PLACES {
                 if let Some((series, batch)) = batches.next() {
+                    series_count += usize::from(last_series.replace(series) != Some(series));
                     commit_bytes += batch.encoded_len() + VALUE_BYTES;
                     some_batches.push((series, batch));
                 } else if let Some((key, payload)) = cached.next() {
