@@ -1,6 +1,7 @@
 //! Estimates of the time and memory that a drop takes, for sizing tasks and warning users.
 
 use crate::channel::samples::MOST_KEPT_BYTES;
+use crate::control::summit;
 use crate::receiver::combiners::{self, Sizes};
 use crate::scenario::{ClusterRule, Combining, Fading, PilotRule, Pilots, Scenario, Shadowing};
 use crate::schemes::Scheme;
@@ -80,6 +81,8 @@ impl Scenario {
         } else {
             ROUNDS
         };
+        let starts_again = matches!(scheme, Scheme::MaxEe | Scheme::MaxSumSe) || traits.design.is_some();
+        let rounds = rounds + if starts_again && self.users <= summit::MOST_USERS { users } else { 0.0 };
         let draws = if self.sample_bytes() > MOST_KEPT_BYTES as f64 { rounds } else { 1.0 };
         let solves = if traits.design.is_some() { 2.0 } else { rounds };
         preparing + draws * drawing + rounds * adapting + solves * self.control_s(scheme, evaluation, newton_step)

@@ -8,7 +8,7 @@ mod polish;
 pub mod problem;
 pub mod programs;
 pub mod rounds;
-mod summit;
+pub mod summit;
 pub mod terms;
 mod workspace;
 

@@ -9,7 +9,7 @@ use super::terms::{Accounting, FLOOR_TOLERANCE_BPS_HZ};
 use crate::receiver::FAINTEST_POWER_W;
 
 /// Among more users each matters less, and trying them all would cost many times the first solve.
-const MOST_USERS: usize = 12;
+pub const MOST_USERS: usize = 12;
 /// A user is starved under this share of the mean SE, and can be muted if its floor is under this share of its SE.
 const STARVED: f64 = 0.25;
 const MUTED_POWER: f64 = 1e-4;
