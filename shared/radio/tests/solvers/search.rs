@@ -22,12 +22,12 @@ fn climb(network: &mut Network, limits_w: &[f64], mut watts: Vec<f64>, moves: us
             |way: &f64| along.max(0.0) * way + rng.random_range(-length..length) * f64::from(rng.random_bool(share));
         let steps: Vec<f64> = way.iter().map(step).collect();
         let moved =
-            watts.iter().zip(&steps).zip(limits_w).map(|((watts, step), limit)| (watts * step.exp()).min(*limit));
+            watts.iter().zip(&steps).zip(limits_w).map(|((watts, step), limit)| (watts * libm::exp(*step)).min(*limit));
         let rated = solved(network.evaluate(&moved.collect::<Vec<_>>()).unwrap());
         if shortfall(&rated) < 1e-6 {
             best = best.max(rated.ee_mbit_per_j);
         }
-        let score = rated.ee_mbit_per_j.ln() - 5.0 * shortfall(&rated);
+        let score = libm::log(rated.ee_mbit_per_j) - 5.0 * shortfall(&rated);
         if score > height {
             way.iter_mut().zip(steps).for_each(|(way, step)| *way = (0.8 * *way + 0.5 * step).clamp(-3.0, 3.0));
             (height, watts) = (score, rated.powers_w);
