@@ -16,6 +16,8 @@ use crate::error::{ReadError, Reading};
 /// Fifty million, and room for a title and a header.
 const MAX_ROWS: usize = 50_000_100;
 pub(crate) const MAX_COLUMNS: usize = 5_000_000;
+/// One column can only be a network of one user or one access point, and none is nearly so large.
+const MAX_SINGLE_CELLS: usize = 1_000_000;
 
 /// Rows of cells. [`crate::Frame`] finds the header and the body among them.
 #[derive(Debug)]
@@ -65,7 +67,12 @@ impl Table {
         let separator = Separator::detect(&text, missing);
         let mut table = Self::new(Cells::Text(String::new(), separator), missing);
         table.rows.try_reserve_exact(lines)?;
+        let mut single_cells = 0;
         for (row, is_marked) in separator.rows(&text) {
+            single_cells += usize::from(row.cells == 1 && row.filled == 1 && !is_marked);
+            if single_cells > MAX_SINGLE_CELLS {
+                return Err(ReadError::TooLarge("a million lines with only one cell".into()));
+            }
             check_size(0, row.cells as usize)?;
             table.add(row, is_marked)?;
         }

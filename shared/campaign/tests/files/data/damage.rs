@@ -95,6 +95,7 @@ fn what_claims_too_much_is_refused() {
     let cell = "<table:table-cell table:number-columns-repeated='9000' office:value-type='float' office:value='-80'/>";
     let rows = format!("<table:table-row table:number-rows-repeated='9000'>{cell}</table:table-row>");
     assert_refused(ods_of_rows(&rows), "", &["10 million cells"]);
+    assert_refused("-90\n".repeat(1_000_001), "", &["a million lines with only one cell"]);
     // A footer that claims a schema of two billion elements.
     assert_refused(b"PAR1\x15\x02\x19\xfc\xff\xff\xff\xff\x07\x09\0\0\0PAR1", "", &["claims more than it holds"]);
 }
