@@ -18,7 +18,7 @@ pub(crate) fn in_place(folder: &Path) -> Result<Database> {
         false => seal.digest.is_some(),
     };
     if seal.commits > 0 && !is_vouched_for {
-        // Only sled can tell what such a log holds, and it changes the log in doing so. So it rehearses on a copy.
+        // sled changes a log as it opens it, so one that is small or in doubt is tried on a copy first.
         copy(folder, folder)?.ok_or_else(|| no_room(folder, folder))?.close(true);
     }
     Database::start(folder, path, seal, None)

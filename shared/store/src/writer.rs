@@ -1,4 +1,4 @@
-//! Gathers results into a few large commits.
+//! Gathers results into commits, and has sled write them to its log.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Condvar, Mutex, PoisonError, TryLockError};
