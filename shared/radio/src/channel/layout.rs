@@ -2,7 +2,7 @@
 
 use crate::channel::random::{DropId, Purpose, Stream};
 use crate::math::matrix::Vector;
-use crate::math::simd::Lanes;
+use crate::math::simd::{Cpu, LANES, Lanes};
 use crate::scenario::{ApLayout, Scenario};
 
 /// Coordinates in metres.
@@ -29,14 +29,23 @@ impl Places {
         }
     }
 
+    /// Uniform in the square. A larger network of the same drop holds the smaller one's places.
+    fn scatter(&mut self, cpu: Cpu, count: usize, side_m: f64, stream: &mut Stream) {
+        self.x.reset(count);
+        self.y.reset(count);
+        let mut done = 0;
+        while done < count {
+            let shares = stream.uniform(cpu, (2 * (count - done)).div_ceil(LANES)).as_chunks::<2>().0;
+            for ((x, y), shares) in self.x[done..].iter_mut().zip(&mut self.y[done..]).zip(shares) {
+                [*x, *y] = shares.map(|share| side_m * share);
+            }
+            done += shares.len();
+        }
+    }
+
     pub fn points(&self) -> Vec<[f64; 2]> {
         self.x.iter().zip(self.y.iter()).map(|(x, y)| [*x, *y]).collect()
     }
-}
-
-/// Uniform in the square. A larger network of the same drop holds the smaller one's places.
-fn scattered(side_m: f64, mut stream: Stream) -> impl Iterator<Item = [f64; 2]> {
-    std::iter::repeat_with(move || [side_m * stream.uniform(), side_m * stream.uniform()])
 }
 
 /// The centres of the cells of the most nearly square grid that has enough, row by row.
@@ -47,16 +56,16 @@ fn grid(count: usize, side_m: f64) -> impl Iterator<Item = [f64; 2]> {
 }
 
 impl Layout {
-    pub fn draw(&mut self, scenario: &Scenario, drop: DropId) {
+    pub fn draw(&mut self, cpu: Cpu, scenario: &Scenario, drop: DropId) {
         let (aps, users, side_m) = (scenario.aps, scenario.users, scenario.side_m);
         match (&scenario.ap_positions, scenario.ap_layout) {
             (Some(given), _) => self.aps.set(aps, given.points().iter().copied()),
             (None, ApLayout::Grid) => self.aps.set(aps, grid(aps, side_m)),
-            (None, ApLayout::Random) => self.aps.set(aps, scattered(side_m, drop.stream(Purpose::ApPositions))),
+            (None, ApLayout::Random) => self.aps.scatter(cpu, aps, side_m, &mut drop.stream(Purpose::ApPositions)),
         }
         match scenario.user_positions.as_ref().map(|given| given.points()) {
             Some(given) => self.users.set(users, drop.chosen_users(users, given.len()).map(|user| given[user])),
-            None => self.users.set(users, scattered(side_m, drop.stream(Purpose::UserPositions))),
+            None => self.users.scatter(cpu, users, side_m, &mut drop.stream(Purpose::UserPositions)),
         }
         self.period_m = if scenario.wrap_around { side_m } else { f64::INFINITY };
     }

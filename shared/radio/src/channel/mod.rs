@@ -34,7 +34,7 @@ impl Channel {
     pub fn draw(&mut self, cpu: Cpu, scenario: &Scenario, drop: DropId) {
         self.serial += 1;
         if scenario.has_geometry() {
-            self.layout.draw(scenario, drop);
+            self.layout.draw(cpu, scenario, drop);
         }
         if let Some(given) = &scenario.gains {
             return self.take(given, scenario.users, drop);

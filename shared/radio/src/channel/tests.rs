@@ -64,7 +64,7 @@ fn gains_follow_the_plain_formulas() {
 /// Checks the covariance of each link with the first one, for one layout, against `expected(AP's, user's distance)`.
 fn check_covariances(scenario: &Scenario, tolerance: f64, expected: impl Fn(f64, f64) -> f64) {
     let (cpu, draws, mut layout) = (Cpu::detect(), 10_000, Layout::default());
-    layout.draw(scenario, DROP);
+    layout.draw(Cpu::detect(), scenario, DROP);
     let links = || (0..scenario.users).flat_map(|user| (0..scenario.aps).map(move |ap| (user, ap)));
     let mut moments = vec![[0.0; 3]; links().count()];
     for index in 0..draws {
@@ -134,8 +134,8 @@ fn the_random_streams_are_pinned() {
         drawn_values.push((0..20).flat_map(|user| &drawn.gains[user]).sum());
     }
     drawn_values
-        .extend([Purpose::Pilots, Purpose::UserChoice].map(|purpose| DROP.stream(purpose).index(1_000_000) as f64));
-    drawn_values.push(DROP.stream(Purpose::Symbols).uniform());
+        .extend([Purpose::Pilots, Purpose::UserChoice].map(|purpose| DROP.chooser(purpose).index(1_000_000) as f64));
+    drawn_values.push(DROP.stream(Purpose::Symbols).uniform(Cpu::detect(), 1)[0]);
     assert_eq!(drawn_values[..4], [86.11614272065327, 689.1713749382285, 761.4815355078472, 94.44328279622194]);
     assert_eq!(drawn_values[4..6], [3.61793690586532e-13, 2.639371036163311e-14]);
     assert_eq!(drawn_values[6..8], [5.621973750725099e-8, 2.3706532974302075e-6]);

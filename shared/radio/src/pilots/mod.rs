@@ -18,8 +18,8 @@ pub fn assign(
 ) -> Vec<usize> {
     let (users, length) = (scenario.users, scenario.pilot_length);
     let random = || {
-        let mut stream = drop.stream(Purpose::Pilots);
-        (0..users).map(|_| stream.index(length)).collect()
+        let mut chooser = drop.chooser(Purpose::Pilots);
+        (0..users).map(|_| chooser.index(length)).collect()
     };
     match &scenario.pilots {
         Pilots::Listed(pilots) => pilots.clone(),

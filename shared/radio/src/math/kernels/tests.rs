@@ -1,7 +1,10 @@
 //! Each kernel against a plain twin, on every path that this CPU has.
 
 use nalgebra::{DMatrix, DVector};
+use rand::{RngCore, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
+use super::chacha::{BLOCKS_AT_ONCE, chacha8};
 use super::elementary::{exp_each, gaussians, ln_1p_each, ln_each};
 use super::factor::{factor_symmetric, solve_dominant, solve_symmetric};
 use super::products::{add_gram, add_product, transpose};
@@ -18,6 +21,22 @@ fn dense(matrix: &Matrix) -> DMatrix<f64> {
 
 fn column(values: &[f64]) -> DVector<f64> {
     DVector::from_column_slice(values)
+}
+
+#[test]
+fn chacha_matches_its_crate_also_where_the_count_of_blocks_carries() {
+    let mut dice = Dice::new(1);
+    for first in [0, BLOCKS_AT_ONCE as u64, (1 << 32) - BLOCKS_AT_ONCE as u64] {
+        let key = [(); 4].map(|()| dice.word());
+        let words = on_every_path(|cpu| {
+            let mut lines = [Line::default(); 3 * BLOCKS_AT_ONCE];
+            chacha8(cpu, &key, first, &mut lines);
+            bytemuck::cast_slice::<_, u32>(&lines).iter().map(|word| f64::from(*word)).collect()
+        });
+        let mut twin = ChaCha8Rng::from_seed(bytemuck::cast(key.map(u64::to_le_bytes)));
+        twin.set_word_pos(16 * u128::from(first));
+        assert_eq!(words, words.iter().map(|_| f64::from(twin.next_u32())).collect::<Vec<_>>());
+    }
 }
 
 #[test]

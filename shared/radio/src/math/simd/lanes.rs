@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
+use bytemuck::cast;
+
 use crate::math::line::{LANES, Line};
 
 /// What is done to each lane by itself.
@@ -51,6 +53,12 @@ pub trait Register<Cpu>: Elementwise {
     fn write(self, numbers: &mut [f64]);
     /// Transposes the square that the first `WIDTH` of them make.
     fn transpose(square: &mut [Self; LANES]);
+
+    fn bits_xor(self, other: Self) -> Self;
+    // These treat each lane as two words of 32 bits.
+    fn words_add(self, other: Self) -> Self;
+    /// To the left.
+    fn words_rotate(self, count: i32) -> Self;
 }
 
 /// What is common to lanes that are their own [`Register`].
@@ -113,6 +121,8 @@ pub(super) use arithmetic;
 #[derive(Clone, Copy)]
 pub struct Plain([f64; LANES]);
 
+type Words = [u32; 2 * LANES];
+
 macro_rules! each_lane {
     ($lane:ident => $value:expr) => {
         Plain(std::array::from_fn(|$lane| $value))
@@ -158,6 +168,22 @@ impl Register<()> for Plain {
     #[inline]
     fn transpose(square: &mut [Self; LANES]) {
         *square = std::array::from_fn(|column| each_lane!(row => square[row].0[column]));
+    }
+
+    #[inline]
+    fn bits_xor(self, other: Self) -> Self {
+        each_lane!(i => f64::from_bits(self.0[i].to_bits() ^ other.0[i].to_bits()))
+    }
+
+    #[inline]
+    fn words_add(self, other: Self) -> Self {
+        let [left, right]: [Words; 2] = cast([self.0, other.0]);
+        Self(cast::<Words, _>(std::array::from_fn(|i| left[i].wrapping_add(right[i]))))
+    }
+
+    #[inline]
+    fn words_rotate(self, count: i32) -> Self {
+        Self(cast(cast::<_, Words>(self.0).map(|word| word.rotate_left(count.cast_unsigned()))))
     }
 }
 

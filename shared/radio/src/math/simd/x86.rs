@@ -71,6 +71,23 @@ impl Register<V3> for Quad {
         c.1 = avx._mm256_permute2f128_pd::<0x31>(even[0], even[1]);
         d.1 = avx._mm256_permute2f128_pd::<0x31>(odd[0], odd[1]);
     }
+
+    #[inline(always)]
+    fn bits_xor(self, other: Self) -> Self {
+        quad!(_mm256_xor_pd, self, other)
+    }
+
+    #[inline(always)]
+    fn words_add(self, other: Self) -> Self {
+        Self(self.0, cast(self.0.avx2._mm256_add_epi32(cast(self.1), cast(other.1))))
+    }
+
+    #[inline(always)]
+    fn words_rotate(self, count: i32) -> Self {
+        let (avx2, words) = (self.0.avx2, cast(self.1));
+        let left = avx2._mm256_sll_epi32(words, cast([count, 0, 0, 0]));
+        Self(self.0, cast(avx2._mm256_or_si256(left, avx2._mm256_srl_epi32(words, cast([32 - count, 0, 0, 0])))))
+    }
 }
 
 impl Lanes for Avx2 {
@@ -207,6 +224,21 @@ impl Register<V4> for Avx512 {
                 rows[pair + LANES / 2].1 = avx._mm512_permutex2var_pd(before[2 * pair].1, odd, before[2 * pair + 1].1);
             }
         }
+    }
+
+    #[inline(always)]
+    fn bits_xor(self, other: Self) -> Self {
+        Self(self.0, cast(self.0.avx512f._mm512_xor_si512(cast(self.1), cast(other.1))))
+    }
+
+    #[inline(always)]
+    fn words_add(self, other: Self) -> Self {
+        Self(self.0, cast(self.0.avx512f._mm512_add_epi32(cast(self.1), cast(other.1))))
+    }
+
+    #[inline(always)]
+    fn words_rotate(self, count: i32) -> Self {
+        Self(self.0, cast(self.0.avx512f._mm512_rolv_epi32(cast(self.1), cast([count; 2 * LANES]))))
     }
 }
 
