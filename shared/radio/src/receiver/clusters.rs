@@ -10,20 +10,21 @@ use crate::scenario::{ClusterRule, Scenario};
 /// The scenario's own network, for gains with a row for each user. `None` is unquantized.
 pub fn deploy(scenario: &Scenario, gains: &Matrix, pilots: &[usize], bits: Option<u8>) -> Deployment {
     let (aps, users) = (scenario.aps, scenario.users);
-    let mut wanted = vec![false; aps * users];
-    let mut choose_aps = |count: &dyn Fn(&[f64], &[usize]) -> usize| {
+    let choose_aps = |count: &dyn Fn(&[f64], &[usize]) -> usize| {
+        let mut wanted = vec![false; aps * users];
         for user in 0..users {
             let ranked = strongest_first((0..aps).collect(), |ap| gains[user][ap]);
             ranked.iter().take(count(&gains[user], &ranked)).for_each(|ap| wanted[ap * users + user] = true);
         }
+        wanted
     };
-    match scenario.clusters {
+    let wanted = match scenario.clusters {
         ClusterRule::All => return Deployment::uniform(scenario, bits),
-        ClusterRule::StrongestUsers => wanted.fill(true),
+        ClusterRule::StrongestUsers => vec![true; aps * users],
         ClusterRule::StrongestAps => choose_aps(&|_, _| scenario.cluster_size),
         ClusterRule::GainShare => choose_aps(&|gains, ranked| making_up(scenario.cluster_share, gains, ranked)),
-        ClusterRule::OnePerPilot => one_per_pilot(gains, pilots, &mut wanted),
-    }
+        ClusterRule::OnePerPilot => one_per_pilot(gains, pilots),
+    };
 
     let stream_bits = if scenario.receiver.is_central() { 0 } else { bits.unwrap_or(0).into() };
     let (room, per_noise) = (scenario.most_signals(stream_bits, users), 1.0 / scenario.noise_w());
@@ -53,8 +54,9 @@ fn making_up(share: f64, gains: &[f64], ranked: &[usize]) -> usize {
 }
 
 /// The rule of Demir, Björnson and Sanguinetti (2021).
-fn one_per_pilot(gains: &Matrix, pilots: &[usize], wanted: &mut [bool]) {
+fn one_per_pilot(gains: &Matrix, pilots: &[usize]) -> Vec<bool> {
     let (aps, users) = (gains.columns(), gains.rows());
+    let mut wanted = vec![false; aps * users];
     let mut strongest_users: HashMap<usize, Vec<usize>> = HashMap::new();
     for user in 0..users {
         let strongest_ap = (0..aps).fold(0, |best, ap| if gains[user][ap] > gains[user][best] { ap } else { best });
@@ -69,4 +71,5 @@ fn one_per_pilot(gains: &Matrix, pilots: &[usize], wanted: &mut [bool]) {
     for (ap, user) in strongest_users.values().flat_map(|users| users.iter().enumerate()) {
         wanted[ap * users + user] = true;
     }
+    wanted
 }

@@ -44,6 +44,7 @@ kernel! {
 impl Uplink {
     /// After an evaluation at positive powers: the upper triangle of Σ_k weights_k p_i p_j (∂²f_k/∂p_i∂p_j) / f_k.
     pub(super) fn write_curvature(&mut self, weights: &[f64], out: &mut Matrix) {
+        self.write_snr_by_ap();
         let (cpu, users, aps, state, scratch) = (self.cpu, self.len(), self.aps(), &self.state, &mut self.scratch);
         scratch.weights.clear();
         scratch

@@ -47,8 +47,9 @@ pub struct Uplink {
     coherent_distortion: f64,
     /// The gains over the noise, b, a row for each user.
     pub snr_per_watt: Matrix,
-    /// The same, a row for each access point.
+    /// The same, a row for each access point. Only derivatives need it, and they [write](Self::write_snr_by_ap) it.
     snr_by_ap: Matrix,
+    lacks_snr_by_ap: bool,
     /// Their squares, if κ > 0.
     snr_squared: Matrix,
     /// How fast each link's disturbance grows with the power that its access point receives, A.
@@ -118,6 +119,7 @@ impl Uplink {
             coherent_distortion: 0.0,
             snr_per_watt: Matrix::default(),
             snr_by_ap: Matrix::default(),
+            lacks_snr_by_ap: true,
             snr_squared: Matrix::default(),
             slope: Matrix::default(),
             noise: Matrix::default(),
@@ -151,7 +153,7 @@ impl Uplink {
         for (k, user) in self.users.iter().enumerate() {
             over_noise(cpu, self.snr_per_watt.lines_mut(k), beta.lines(*user), per_noise);
         }
-        transpose(cpu, &mut self.snr_by_ap, &self.snr_per_watt);
+        self.lacks_snr_by_ap = true;
         if self.coherent_distortion > 0.0 {
             self.snr_squared.reshape(users, aps);
             let gain = self.snr_per_watt.block(0..users);
@@ -160,6 +162,12 @@ impl Uplink {
 
         self.state.prepare(users, aps);
         link_terms(cpu, self, 1.0 / (scenario.pilot_length as f64 * scenario.pilot_power_w), epsilon, published);
+    }
+
+    fn write_snr_by_ap(&mut self) {
+        if std::mem::take(&mut self.lacks_snr_by_ap) {
+            transpose(self.cpu, &mut self.snr_by_ap, &self.snr_per_watt);
+        }
     }
 
     /// The number of users that are heard.

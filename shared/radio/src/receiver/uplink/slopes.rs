@@ -12,6 +12,7 @@ use crate::receiver::pilot_group::{member, row_start};
 impl Uplink {
     /// G: the share of user k's interference and noise that user j causes, −∂ ln f_k / ∂ ln p_j.
     pub(super) fn write_interference_shares(&mut self, shares: &mut Matrix) {
+        self.write_snr_by_ap();
         let (cpu, users) = (self.cpu, self.len());
         shares.reset(users, users);
         add_product(cpu, shares, &self.state.exposure, &self.snr_by_ap);
@@ -24,6 +25,7 @@ impl Uplink {
 
     /// Gᵀ weights: the harm that each user does to all. It takes two passes over the gains, where G takes K.
     pub(super) fn write_weighted_shares(&mut self, weights: &[f64], out: &mut Vector) {
+        self.write_snr_by_ap();
         let (cpu, users, state) = (self.cpu, self.len(), &mut self.state);
         let mut scaled = std::mem::take(&mut self.scratch.weights);
         scaled.clear();
