@@ -81,8 +81,7 @@ impl Scenario {
         } else {
             ROUNDS
         };
-        let starts_again = matches!(scheme, Scheme::MaxEe | Scheme::MaxSumSe) || traits.design.is_some();
-        let rounds = rounds + if starts_again && self.users <= summit::MOST_USERS { users } else { 0.0 };
+        let rounds = rounds + if traits.starts_again && self.users <= summit::MOST_USERS { users } else { 0.0 };
         let draws = if self.sample_bytes() > MOST_KEPT_BYTES as f64 { rounds } else { 1.0 };
         let solves = if traits.design.is_some() { 2.0 } else { rounds };
         preparing + draws * drawing + rounds * adapting + solves * self.control_s(scheme, evaluation, newton_step)

@@ -2,7 +2,7 @@
 
 use super::{Goal, PLAIN, Powers, Problem, Traits, Unsolved, min_power};
 
-pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 4.0, ..PLAIN };
+pub const TRAITS: Traits = Traits { keeps_floors: true, starts_again: true, newton_steps: 4.0, ..PLAIN };
 
 /// A sum SE under this many times that of the floors shows that they leave hardly any room.
 const HEMMED_IN: f64 = 1.05;

@@ -2,7 +2,7 @@
 
 use super::{Goal, PLAIN, Powers, Problem, Traits, Unsolved};
 
-pub const TRAITS: Traits = Traits { keeps_floors: true, newton_steps: 6.0, ..PLAIN };
+pub const TRAITS: Traits = Traits { keeps_floors: true, starts_again: true, newton_steps: 6.0, ..PLAIN };
 
 const GOAL: Goal = Goal { worth: |_, powers| powers.sum_se_bps_hz(), ..Goal::EFFICIENCY };
 

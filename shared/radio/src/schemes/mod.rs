@@ -21,6 +21,8 @@ pub(crate) struct Traits {
     pub design: Option<design::Freedom>,
     /// The receivers that it is defined for.
     pub receivers: &'static [Combining],
+    /// Whether it tries other starts in a small network under a sampled receiver.
+    pub starts_again: bool,
     /// Roughly how many Newton steps' work one drop takes.
     pub newton_steps: f64,
 }
@@ -32,6 +34,7 @@ const PLAIN: Traits = Traits {
     always_transmits: false,
     design: None,
     receivers: Combining::ALL,
+    starts_again: false,
     newton_steps: 0.0,
 };
 
