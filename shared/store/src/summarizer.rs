@@ -1,6 +1,6 @@
 //! Adds up the results of running campaigns as they arrive, so that a query never has many to read.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, PoisonError};
 
@@ -90,7 +90,7 @@ impl News {
 impl Shared {
     pub(crate) fn summarize_regularly(&self) {
         let summarizer = &self.summarizer;
-        let mut watched: Vec<Watched> = Vec::new();
+        let (mut watched, mut added_up) = (Vec::<Watched>::new(), HashMap::new());
         while !summarizer.is_stopped() {
             let idle = |news: &mut News| !news.is_due() && !summarizer.is_stopped();
             let waited = summarizer.wake.wait_while(lock(&summarizer.news), idle);
@@ -104,7 +104,8 @@ impl Shared {
                 watched.extend(new.map(|(campaign, fingerprint)| self.begin_watching(&campaign, fingerprint)));
             }
             // Whatever goes wrong here goes wrong again for the query that needs the sum, which reports it.
-            watched.retain(|each| self.pass(each, &news.series).is_ok());
+            watched.retain(|each| self.pass(each, &news.series, &mut added_up).is_ok());
+            added_up.drain().for_each(|(series, end)| self.recent.release(series, end));
             summarizer.in_pass.store(false, Relaxed);
         }
     }
@@ -118,8 +119,14 @@ impl Shared {
         Watched { sheets: Sheets::of(campaign, fingerprint), points }
     }
 
-    /// Adds up the points that use one of the series that have grown.
-    fn pass(&self, Watched { sheets, points }: &Watched, grown: &HashSet<Series>) -> Result<()> {
+    /// Adds up the points that use one of the series that have grown. For each series that an unfinished sheet uses,
+    /// `added_up` gets the drop below which none of its sums needs the records again.
+    fn pass(
+        &self,
+        Watched { sheets, points }: &Watched,
+        grown: &HashSet<Series>,
+        added_up: &mut HashMap<Series, u64>,
+    ) -> Result<()> {
         let mut touched = BTreeSet::new();
         for series in grown.iter().filter(|series| series.fingerprint == sheets.fingerprint) {
             let from_it = points[points.partition_point(|(key, _)| *key < series.key)..].iter();
@@ -133,7 +140,13 @@ impl Shared {
                 continue;
             }
             for (_, stage) in sheets.points(sheet).zip(&stages).filter(|(point, _)| touched.contains(point)) {
-                stage.sums().try_for_each(|sum| self.prepare(sum))?;
+                for sum in stage.sums() {
+                    let end = self.prepare(sum)?;
+                    for key in sum.other.into_iter().chain([sum.series.key]) {
+                        let least = added_up.entry(Series { key, ..sum.series }).or_insert(end);
+                        *least = end.min(*least);
+                    }
+                }
             }
         }
         Ok(())

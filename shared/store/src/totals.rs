@@ -61,15 +61,18 @@ impl Shared {
         self.tally_of(sum, &self.holding(sum)?)
     }
 
-    /// Brings the caches of a sum up to date, where that saves a later query work.
-    pub(crate) fn prepare(&self, sum: Sum) -> Result<()> {
+    /// Brings the caches of a sum up to date, where that saves a later query work. They then cover the drops below
+    /// the number that it returns.
+    pub(crate) fn prepare(&self, sum: Sum) -> Result<u64> {
         let holding = self.holding(sum)?;
         if holding.settled == sum.drops && sum.drops >= CACHED_FROM_DROPS {
             self.totals(sum)?;
         } else if holding.settled >= KEPT_FROM_DROPS {
             self.settled_tally(sum, &holding)?;
+        } else {
+            return Ok(0);
         }
-        Ok(())
+        Ok(holding.settled)
     }
 
     fn holding(&self, sum: Sum) -> Result<Holding> {
