@@ -97,3 +97,22 @@ impl Shared {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::StoreError;
+
+    #[test]
+    fn a_sync_that_ends_after_a_failure_does_not_hide_it() {
+        let syncer = Syncer::default();
+        let synced = syncer.attempt(|| {
+            assert!(syncer.attempt(|| Err(StoreError::Closed)).is_err());
+            syncer.announce(Ok(5));
+            Ok(())
+        });
+        assert!(synced.is_ok());
+        assert!(matches!(syncer.health(), Err(StoreError::Closed)));
+        assert!(syncer.attempt(|| unreachable!("nothing is written after a failure")).is_err());
+    }
+}
