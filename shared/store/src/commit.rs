@@ -35,9 +35,11 @@ impl Shared {
             changes.extend(changed.map(|run| Change::put(&series.key(RUN, run.start), &run.end.to_le_bytes())));
             grown.push((series, after));
         }
+        let mut buffer = Vec::new();
         for (series, batch) in &new {
-            let pieces = batch.pieces(MAX_PAYLOAD_BYTES);
-            changes.extend(pieces.map(|piece| Change::put(&series.key(BATCH, piece.drops().start), &piece.encode())));
+            batch.visit_encoded_pieces(MAX_PAYLOAD_BYTES, |first, parts| {
+                changes.push(Change::put_joined(&series.key(BATCH, first), &parts, &mut buffer));
+            });
         }
         if changes.is_empty() {
             return Ok(());

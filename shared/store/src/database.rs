@@ -28,7 +28,12 @@ pub(crate) struct Change(IVec, Option<IVec>);
 
 impl Change {
     pub fn put(key: &[u8], payload: &[u8]) -> Self {
-        Self(key.into(), Some(Frame { key, payload }.encode().into()))
+        Self::put_joined(key, &[payload], &mut Vec::new())
+    }
+
+    /// Its payload is the `parts` in a row. The `buffer` may serve for the next change.
+    pub fn put_joined(key: &[u8], parts: &[&[u8]], buffer: &mut Vec<u8>) -> Self {
+        Self(key.into(), Some(Frame::encode(key, parts, buffer).into()))
     }
 
     pub fn remove(key: &[u8]) -> Self {

@@ -53,15 +53,17 @@ pub(crate) struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     /// The magic, the lengths of the key (u8) and the payload (u16), both of them, and the CRC-32 of all that.
-    pub fn encode(&self) -> Vec<u8> {
-        debug_assert!(self.payload.len() <= MAX_PAYLOAD_BYTES);
-        let mut bytes = Vec::with_capacity(11 + self.key.len() + self.payload.len());
+    pub fn encode(key: &[u8], payload_parts: &[&[u8]], bytes: &'a mut Vec<u8>) -> &'a [u8] {
+        let payload_bytes: usize = payload_parts.iter().map(|part| part.len()).sum();
+        debug_assert!(payload_bytes <= MAX_PAYLOAD_BYTES);
+        bytes.clear();
+        bytes.reserve(11 + key.len() + payload_bytes);
         bytes.extend(MAGIC);
-        bytes.push(self.key.len() as u8);
-        bytes.extend((self.payload.len() as u16).to_le_bytes());
-        bytes.extend_from_slice(self.key);
-        bytes.extend_from_slice(self.payload);
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes.push(key.len() as u8);
+        bytes.extend((payload_bytes as u16).to_le_bytes());
+        bytes.extend_from_slice(key);
+        payload_parts.iter().for_each(|part| bytes.extend_from_slice(part));
+        bytes.extend(crc32fast::hash(bytes).to_le_bytes());
         bytes
     }
 

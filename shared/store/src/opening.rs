@@ -13,11 +13,11 @@ use crate::{Result, StoreError, files, folder, log, replay};
 pub(crate) fn in_place(folder: &Path) -> Result<Database> {
     let path = folder.join(DATABASE_FOLDER);
     let seal = Seal::checked(folder, &path)?;
-    let is_vouched_for = match log::is_large(&path) {
+    let is_vouched_for = || match log::is_large(&path) {
         true => seal.digest.is_some() && !log::needs_replay(&path) || replay::keeps(&path, seal.commits),
         false => seal.digest.is_some(),
     };
-    if seal.commits > 0 && !is_vouched_for {
+    if seal.commits > 0 && !is_vouched_for() {
         // sled changes a log as it opens it, so one that is small or in doubt is tried on a copy first.
         copy(folder, folder)?.ok_or_else(|| no_room(folder, folder))?.close(true);
     }

@@ -7,6 +7,7 @@ use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
+use cellfarm_campaign::compute::available_threads;
 use memchr::memmem::Finder;
 
 use crate::frame::{COMMITS_KEY, Frame};
@@ -23,36 +24,39 @@ const TRANSACTION: u8 = 3;
 const PAGES: [u8; 2] = [8, 10];
 /// The other kinds that need no file beside the log.
 const BOOKKEEPING: [u8; 4] = [1, 4, 5, 6];
+/// More threads would not make the disk any faster.
+const MOST_THREADS: usize = 8;
 
 /// Whether sled is sure to keep so many commits of the database in `path`. Whatever is unusual counts as a no.
 pub(crate) fn keeps(path: &Path, commits: u64) -> bool {
-    read(path, commits).is_some_and(|replay| replay.has_commits && replay.needed < replay.end)
+    let Some(replayed) = read(path, commits) else { return false };
+    let Some(counted) = replayed.iter().position(|segment| segment.has_commits) else { return false };
+    replayed[..=counted].iter().map(|segment| segment.needed).max() < replayed.iter().map(|segment| segment.end).max()
 }
 
-struct Replay {
-    commits: u64,
-    /// Finds the frames that hold a count of commits.
-    counts: Finder<'static>,
+/// What the sound messages at the start of one segment hold.
+#[derive(Default)]
+struct Contents {
+    /// Whether they fill it.
+    is_whole: bool,
     has_commits: bool,
-    /// The last byte of the transactions up to the one with that count.
+    /// The last byte of its transactions, up to the one with that count.
     needed: u64,
-    /// The position after the last message that was read.
+    /// The position after the last of them.
     end: u64,
 }
 
-fn read(path: &Path, commits: u64) -> Option<Replay> {
+/// The segments that sled will replay, in order.
+fn read(path: &Path, commits: u64) -> Option<Vec<Contents>> {
     let file = File::open(path.join(LOG_FILE)).ok()?;
-    let mut segments = log::segments(&file).ok()?;
-    let length = file.metadata().ok()?.len();
-    let mut buffer = Vec::new();
-    let load = |buffer: &mut Vec<u8>, offset: u64| {
-        buffer.resize((length - offset).min(SEGMENT_BYTES as u64) as usize, 0);
-        file.read_exact_at(buffer, offset).ok()
-    };
+    let (mut segments, length) = (log::segments(&file).ok()?, file.metadata().ok()?.len());
+    let count = Frame::encode(COMMITS_KEY, &[&[0; 8]], &mut Vec::new()).to_vec();
+    let reader = Reader { file, length, commits, counts: Finder::new(&count[..count.len() - 8 - 4]) };
     // sled would pass over a segment whose header is damaged, and write on it later.
+    let mut buffer = Vec::new();
     for offset in (0..length).step_by(SEGMENT_BYTES) {
         if segments.binary_search_by_key(&offset, |segment| segment.offset).is_err() {
-            load(&mut buffer, offset).filter(|()| buffer.iter().all(|byte| *byte == 0))?;
+            reader.load(offset, &mut buffer).filter(|bytes| bytes.iter().all(|byte| *byte == 0))?;
         }
     }
     segments.sort_unstable_by_key(|segment| segment.start);
@@ -63,38 +67,67 @@ fn read(path: &Path, commits: u64) -> Option<Replay> {
         return None;
     }
 
-    let count = Frame { key: COMMITS_KEY, payload: &[0; 8] }.encode();
-    let counts = Finder::new(&count[..count.len() - 8 - 4]).into_owned();
-    let mut replay = Replay { commits, counts, has_commits: false, needed: 0, end: 0 };
-    let mut read_whole = |segment: &Segment| {
-        load(&mut buffer, segment.offset)?;
-        replay.read_segment(segment.start, &buffer)
-    };
-    earlier.iter().try_for_each(&mut read_whole)?;
+    let mut replayed = reader.read_all(earlier).filter(|all| all.iter().all(|segment| segment.is_whole))?;
     for (segment, start) in unstable.iter().zip((unstable_start..).step_by(SEGMENT_BYTES)) {
-        if segment.start != start || read_whole(segment).is_none() {
+        if segment.start != start || replayed.last().is_some_and(|last| !last.is_whole) {
             break;
         }
+        replayed.push(reader.read(segment, &mut buffer));
     }
-    Some(replay)
+    Some(replayed)
 }
 
-impl Replay {
+struct Reader<'a> {
+    file: File,
+    length: u64,
+    commits: u64,
+    /// Finds the frames that hold a count of commits.
+    counts: Finder<'a>,
+}
+
+impl Reader<'_> {
+    fn load<'a>(&self, offset: u64, buffer: &'a mut Vec<u8>) -> Option<&'a [u8]> {
+        buffer.resize((self.length - offset).min(SEGMENT_BYTES as u64) as usize, 0);
+        self.file.read_exact_at(buffer, offset).ok().map(|()| &buffer[..])
+    }
+
+    fn read_all(&self, segments: &[Segment]) -> Option<Vec<Contents>> {
+        let read_some = |some: &[Segment]| {
+            let mut buffer = Vec::new();
+            some.iter().map(|segment| self.read(segment, &mut buffer)).collect::<Vec<_>>()
+        };
+        let shares = segments.chunks(segments.len().div_ceil(available_threads().min(MOST_THREADS)).max(1));
+        std::thread::scope(|scope| {
+            let start = |share| (share, std::thread::Builder::new().spawn_scoped(scope, move || read_some(share)));
+            let mut all = Vec::new();
+            for (share, thread) in shares.map(start).collect::<Vec<_>>() {
+                all.extend(thread.map_or_else(|_| Some(read_some(share)), |thread| thread.join().ok())?);
+            }
+            Some(all)
+        })
+    }
+
+    fn read(&self, segment: &Segment, buffer: &mut Vec<u8>) -> Contents {
+        let mut contents = Contents::default();
+        let read = self.load(segment.offset, buffer).and_then(|bytes| self.scan(segment.start, bytes, &mut contents));
+        Contents { is_whole: read.is_some(), ..contents }
+    }
+
     /// `None` if it stops before the segment's end.
-    fn read_segment(&mut self, start: u64, bytes: &[u8]) -> Option<()> {
+    fn scan(&self, start: u64, bytes: &[u8], found: &mut Contents) -> Option<()> {
         let mut rest = bytes.get(SEGMENT_HEADER_BYTES..)?;
         while bytes.len() - rest.len() <= SEGMENT_BYTES - MOST_HEADER_BYTES {
             match take_message(&mut rest, start / SEGMENT_BYTES as u64)? {
                 (PADDING, _) => break,
                 (kind, _) if BOOKKEEPING.contains(&kind) => {}
-                (TRANSACTION, _) if self.has_commits => {}
-                (TRANSACTION, last) => self.needed = self.needed.max(u64::from_le_bytes(last.try_into().ok()?)),
+                (TRANSACTION, _) if found.has_commits => {}
+                (TRANSACTION, last) => found.needed = found.needed.max(u64::from_le_bytes(last.try_into().ok()?)),
                 (kind, page) if PAGES.contains(&kind) => {
-                    self.has_commits = self.has_commits || self.is_counted_in(page)
+                    found.has_commits = found.has_commits || self.is_counted_in(page)
                 }
                 _ => return None,
             }
-            self.end = start + (bytes.len() - rest.len()) as u64;
+            found.end = start + (bytes.len() - rest.len()) as u64;
         }
         Some(())
     }

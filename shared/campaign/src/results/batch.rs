@@ -123,13 +123,7 @@ impl Batch {
 
     /// The bytes to send or store. Equal results give equal bytes.
     pub fn encode(&self) -> Vec<u8> {
-        let mut bytes = Vec::with_capacity(self.encoded_len());
-        bytes.extend(self.drops.start.to_le_bytes());
-        bytes.extend(((self.drops.end - self.drops.start) as u32).to_le_bytes());
-        bytes.extend((self.shape.users as u16).to_le_bytes());
-        bytes.push(self.shape.layout.to_byte());
-        bytes.extend_from_slice(&self.body);
-        bytes
+        [&header(self.drops(), self.shape)[..], &self.body].concat()
     }
 
     /// Reads what [`Batch::encode`] wrote, and checks every record. Any bytes are safe to pass.
@@ -188,11 +182,15 @@ impl Batch {
 
     /// Cuts it into pieces of at most `bytes` encoded, or of one record where that is longer.
     pub fn split(&self, bytes: usize) -> Vec<Self> {
-        self.pieces(bytes).collect()
+        self.pieces(bytes).map(|(drops, body)| Self { drops, body: body.to_vec(), ..*self }).collect()
     }
 
-    /// The same pieces one at a time, so that each can be used while it is in the cache.
-    pub fn pieces(&self, bytes: usize) -> impl Iterator<Item = Self> {
+    /// Gives `visit` the first drop of each of those pieces, and its encoding in two parts. It copies no record.
+    pub fn visit_encoded_pieces(&self, bytes: usize, mut visit: impl FnMut(u64, [&[u8]; 2])) {
+        self.pieces(bytes).for_each(|(drops, body)| visit(drops.start, [&header(drops, self.shape), body]));
+    }
+
+    fn pieces(&self, bytes: usize) -> impl Iterator<Item = (Range<u64>, &[u8])> {
         let mut left = Some(self.records());
         std::iter::from_fn(move || {
             let mut records = left.take()?;
@@ -202,14 +200,10 @@ impl Batch {
                 let Some((drop, _)) = records.next_encoded() else { break };
                 if drop > first && HEADER_BYTES + uncut.len() - records.rest.len() > bytes {
                     left = Some(Records { drops: drop..self.drops.end, rest: before, ..records });
-                    return Some(Self {
-                        drops: first..drop,
-                        body: uncut[..uncut.len() - before.len()].to_vec(),
-                        ..*self
-                    });
+                    return Some((first..drop, &uncut[..uncut.len() - before.len()]));
                 }
             }
-            Some(Self { drops: first..self.drops.end, body: uncut.to_vec(), ..*self })
+            Some((first..self.drops.end, uncut))
         })
     }
 
@@ -250,6 +244,14 @@ impl Iterator for Records<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         self.next_encoded().map(|(drop, record)| (drop, record.record(self.shape.layout)))
     }
+}
+
+fn header(drops: Range<u64>, shape: Shape) -> [u8; HEADER_BYTES] {
+    let mut bytes = [shape.layout.to_byte(); HEADER_BYTES];
+    bytes[..8].copy_from_slice(&drops.start.to_le_bytes());
+    bytes[8..12].copy_from_slice(&((drops.end - drops.start) as u32).to_le_bytes());
+    bytes[12..14].copy_from_slice(&(shape.users as u16).to_le_bytes());
+    bytes
 }
 
 fn read_header(bytes: &mut &[u8]) -> Option<(Range<u64>, Shape)> {

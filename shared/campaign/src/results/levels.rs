@@ -75,11 +75,10 @@ pub(super) fn decode(code: &[u8], min_se_bps_hz: f64, levels: &mut [u16]) -> usi
     };
     levels[0] = level(min_se_bps_hz);
     let start = Reader { code, k: u32::from(code[0] & 15), at: 4, level: levels[0].into() };
-    let (mut reader, (groups, rest)) = (start, levels[1..].as_chunks_mut::<GAPS_PER_LOAD>());
-    if groups.iter_mut().all(|group| reader.short_gaps(group).is_some()) && reader.short_gaps(rest).is_some() {
+    if start.only_short_gaps(&mut levels[1..]).is_some() {
         return levels.len();
     }
-    reader = start;
+    let mut reader = start;
     1 + levels[1..].iter_mut().map_while(|level| reader.any_gap().map(|read| *level = read)).count()
 }
 
@@ -93,15 +92,25 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// `None` if some gaps are too long for it.
+    #[inline(always)]
+    fn only_short_gaps(mut self, levels: &mut [u16]) -> Option<()> {
+        let (groups, rest) = levels.as_chunks_mut::<GAPS_PER_LOAD>();
+        for group in groups {
+            self.short_gaps(group)?;
+        }
+        self.short_gaps(rest)
+    }
+
     /// Reads the next few levels from one load. `None` if they do not fit into it.
     #[inline(always)]
     fn short_gaps(&mut self, levels: &mut [u16]) -> Option<()> {
         let (mut ahead, mut length) = (bits_from(self.code, self.at).unwrap_or(0), 0);
         for level in levels {
             let zeros = (ahead | 1 << 62).trailing_zeros();
-            ahead >>= zeros + 1;
-            self.level += u64::from(zeros) << self.k | ahead & ((1 << self.k) - 1);
-            (*level, ahead, length) = (self.level as u16, ahead >> self.k, length + zeros + 1 + self.k);
+            self.level += u64::from(zeros) << self.k | ahead >> 1 >> zeros & ((1 << self.k) - 1);
+            // The shift that does not wait for `zeros` goes first.
+            (*level, ahead, length) = (self.level as u16, ahead >> (self.k + 1) >> zeros, length + zeros + 1 + self.k);
         }
         self.at += length as usize;
         (length <= KNOWN_BITS && self.level <= u16::MAX.into()).then_some(())
