@@ -6,6 +6,7 @@ use std::path::Path;
 
 use cellfarm_proto::{Access, CLIENT_ACCESS_FILE, KEY_HEADER, SERVER_NAME, WORKER_ACCESS_FILE};
 use rand::TryRngCore;
+use rcgen::{CertificateParams, KeyPair, PKCS_ECDSA_P256_SHA256};
 use serde::{Deserialize, Serialize};
 use subtle::ConstantTimeEq;
 use tonic::{Request, Status};
@@ -56,10 +57,12 @@ impl Keys {
             rand::rngs::OsRng.try_fill_bytes(&mut bytes).map_err(io::Error::other)?;
             io::Result::Ok(bytes.map(|byte| format!("{byte:02x}")).concat())
         };
-        let made = rcgen::generate_simple_self_signed([SERVER_NAME.to_owned()]).map_err(io::Error::other)?;
+        // P-256 is as strong as the key exchange. With rcgen's default, P-384, a handshake costs several times as much.
+        let key = KeyPair::generate_for(&PKCS_ECDSA_P256_SHA256).map_err(io::Error::other)?;
+        let certificate = CertificateParams::new([SERVER_NAME.to_owned()]).and_then(|params| params.self_signed(&key));
         Ok(Self {
-            certificate: made.cert.pem(),
-            private_key: made.signing_key.serialize_pem(),
+            certificate: certificate.map_err(io::Error::other)?.pem(),
+            private_key: key.serialize_pem(),
             worker_key: secret()?,
             client_key: secret()?,
             ticket_key: secret()?,
