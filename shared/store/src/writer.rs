@@ -18,6 +18,8 @@ const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
 const FLUSH_BYTES: usize = 32 << 20;
 /// A backlog of this size is committed without waiting for the interval.
 const HURRY_BYTES: usize = COMMIT_BYTES;
+/// Short batches wait for a larger backlog. They arrive out of order, and more of them then join their neighbours.
+const HURRY_SHORT_BYTES: usize = BACKLOG_BYTES / 2;
 /// About the most that is written in one commit. The placeholders of a larger one would fill half a segment of the log,
 /// and sled would move all its values to reclaim that.
 const COMMIT_BYTES: usize = 1 << 20;
@@ -49,6 +51,13 @@ struct Queue {
     stopped: bool,
 }
 
+impl Queue {
+    fn is_urgent(&self) -> bool {
+        let are_short = self.bytes < self.batches.len() * MAX_PAYLOAD_BYTES;
+        self.bytes >= if are_short { HURRY_SHORT_BYTES } else { HURRY_BYTES }
+    }
+}
+
 impl Writer {
     pub fn stop(&self) {
         lock(&self.queue).stopped = true;
@@ -56,9 +65,9 @@ impl Writer {
     }
 
     fn count(&self, queue: &mut Queue, bytes: usize) {
-        let was_idle = queue.bytes < HURRY_BYTES;
+        let was_urgent = queue.is_urgent();
         queue.bytes += bytes + VALUE_BYTES;
-        if was_idle && queue.bytes >= HURRY_BYTES {
+        if !was_urgent && queue.is_urgent() {
             self.wake.notify_all();
         }
     }
@@ -128,7 +137,7 @@ impl Shared {
     pub(crate) fn write_regularly(&self) {
         let mut flushed = Instant::now();
         loop {
-            let idle = |queue: &mut Queue| !queue.stopped && queue.bytes < HURRY_BYTES;
+            let idle = |queue: &mut Queue| !queue.stopped && !queue.is_urgent();
             let patience = FLUSH_INTERVAL.saturating_sub(flushed.elapsed());
             let waited = self.writer.wake.wait_timeout_while(lock(&self.writer.queue), patience, idle);
             if waited.unwrap_or_else(PoisonError::into_inner).0.stopped {
