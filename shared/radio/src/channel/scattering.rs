@@ -158,7 +158,7 @@ mod tests {
                 ..Scenario::default()
             };
             let (mut layout, mut gains, mut out) = (Layout::default(), Matrix::default(), Matrix::default());
-            layout.draw(&scenario, DropId { seed: antennas as u64, index: 0 });
+            layout.draw(Cpu::detect(), &scenario, DropId { seed: antennas as u64, index: 0 });
             gains.reset(1, 2);
             gains[0].fill(1.0);
             on_every_path(|cpu| {

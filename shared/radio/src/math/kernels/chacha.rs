@@ -47,14 +47,14 @@ fn write_blocks<C: Copy, R: Register<C>>(cpu: C, key: &[u64; 4], first: u64, out
 
     let (low_half, high_half) = (zero.all_bits(u32::MAX.into()), zero.all_bits(u64::MAX << 32));
     for across in (0..LANES).step_by(R::WIDTH) {
-        let mut squares = [[zero; LANES]; 2];
+        let (mut lows, mut highs) = ([zero; LANES], [zero; LANES]);
         for at in 0..R::WIDTH {
             let word = 2 * (across + at);
             let (low, high) = (state[word].words_add(start[word]), state[word + 1].words_add(start[word + 1]));
-            squares[0][at] = low.bits_and(low_half).bits_xor(high.bits_left(32));
-            squares[1][at] = low.bits_right(32).bits_xor(high.bits_and(high_half));
+            lows[at] = low.bits_and(low_half).bits_xor(high.bits_left(32));
+            highs[at] = low.bits_right(32).bits_xor(high.bits_and(high_half));
         }
-        for (half, square) in squares.iter_mut().enumerate() {
+        for (half, square) in [&mut lows, &mut highs].into_iter().enumerate() {
             R::transpose(square);
             for at in 0..R::WIDTH {
                 square[at].write(&mut out[half * R::WIDTH + at].0[across..]);
