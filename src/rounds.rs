@@ -99,7 +99,7 @@ where
         let with_recipes = stretches.iter().zip(&recipes);
         let jobs: Vec<_> =
             with_recipes.flat_map(|(all, recipe)| all.jobs.iter().map(move |job| (recipe, job))).collect();
-        let outputs = in_parallel(jobs.len(), self.threads, |computer, at| {
+        let outputs = in_parallel(jobs.len(), self.threads, |computer: &mut Computer, at| {
             let (recipe, (drop, job)) = jobs[at];
             computer.set_stop(monitor.stop_flag());
             (!monitor.is_stopped()).then(|| work(computer, recipe, *drop, job))

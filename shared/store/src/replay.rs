@@ -7,7 +7,7 @@ use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use cellfarm_campaign::compute::available_threads;
+use cellfarm_campaign::compute::{available_threads, in_parallel};
 use memchr::memmem::Finder;
 
 use crate::frame::{COMMITS_KEY, Frame};
@@ -67,7 +67,11 @@ fn read(path: &Path, commits: u64) -> Option<Vec<Contents>> {
         return None;
     }
 
-    let mut replayed = reader.read_all(earlier).filter(|all| all.iter().all(|segment| segment.is_whole))?;
+    let threads = available_threads().min(MOST_THREADS);
+    let mut replayed = in_parallel(earlier.len(), threads, |buffer, at| reader.read(&earlier[at], buffer));
+    if replayed.iter().any(|segment| !segment.is_whole) {
+        return None;
+    }
     for (segment, start) in unstable.iter().zip((unstable_start..).step_by(SEGMENT_BYTES)) {
         if segment.start != start || replayed.last().is_some_and(|last| !last.is_whole) {
             break;
@@ -89,22 +93,6 @@ impl Reader<'_> {
     fn load<'a>(&self, offset: u64, buffer: &'a mut Vec<u8>) -> Option<&'a [u8]> {
         buffer.resize((self.length - offset).min(SEGMENT_BYTES as u64) as usize, 0);
         self.file.read_exact_at(buffer, offset).ok().map(|()| &buffer[..])
-    }
-
-    fn read_all(&self, segments: &[Segment]) -> Option<Vec<Contents>> {
-        let read_some = |some: &[Segment]| {
-            let mut buffer = Vec::new();
-            some.iter().map(|segment| self.read(segment, &mut buffer)).collect::<Vec<_>>()
-        };
-        let shares = segments.chunks(segments.len().div_ceil(available_threads().min(MOST_THREADS)).max(1));
-        std::thread::scope(|scope| {
-            let start = |share| (share, std::thread::Builder::new().spawn_scoped(scope, move || read_some(share)));
-            let mut all = Vec::new();
-            for (share, thread) in shares.map(start).collect::<Vec<_>>() {
-                all.extend(thread.map_or_else(|_| Some(read_some(share)), |thread| thread.join().ok())?);
-            }
-            Some(all)
-        })
     }
 
     fn read(&self, segment: &Segment, buffer: &mut Vec<u8>) -> Contents {

@@ -90,7 +90,7 @@ impl News {
 impl Shared {
     pub(crate) fn summarize_regularly(&self) {
         let summarizer = &self.summarizer;
-        let (mut watched, mut added_up) = (Vec::<Watched>::new(), HashMap::new());
+        let mut watched: Vec<Watched> = Vec::new();
         while !summarizer.is_stopped() {
             let idle = |news: &mut News| !news.is_due() && !summarizer.is_stopped();
             let waited = summarizer.wake.wait_while(lock(&summarizer.news), idle);
@@ -103,9 +103,10 @@ impl Shared {
                 watched.retain(|each| each.sheets.campaign.name() != name);
                 watched.extend(new.map(|(campaign, fingerprint)| self.begin_watching(&campaign, fingerprint)));
             }
+            let mut added_up = HashMap::new();
             // Whatever goes wrong here goes wrong again for the query that needs the sum, which reports it.
             watched.retain(|each| self.pass(each, &news.series, &mut added_up).is_ok());
-            added_up.drain().for_each(|(series, end)| self.recent.release(series, end));
+            added_up.into_iter().for_each(|(series, end)| self.recent.release(series, end));
             summarizer.in_pass.store(false, Relaxed);
         }
     }

@@ -2,8 +2,6 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::computer::Computer;
-
 /// The cores of this process: those of the machine, within the limits of its affinity, its cgroup and its Slurm job.
 pub fn available_threads() -> usize {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -12,12 +10,18 @@ pub fn available_threads() -> usize {
 }
 
 /// Runs jobs `0..count` on up to `threads` threads, the calling one among them, and returns their results in order.
-pub fn in_parallel<T: Send>(count: usize, threads: usize, job: impl Fn(&mut Computer, usize) -> T + Sync) -> Vec<T> {
+///
+/// Each thread has a workspace `W`, which its jobs share.
+pub fn in_parallel<W: Default, T: Send>(
+    count: usize,
+    threads: usize,
+    job: impl Fn(&mut W, usize) -> T + Sync,
+) -> Vec<T> {
     let next = AtomicUsize::new(0);
     let work = || {
-        let mut computer = Computer::new();
+        let mut workspace = W::default();
         let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        numbers.take_while(|number| *number < count).map(|number| (number, job(&mut computer, number))).collect()
+        numbers.take_while(|number| *number < count).map(|number| (number, job(&mut workspace, number))).collect()
     };
     let mut results: Vec<(usize, T)> = std::thread::scope(|scope| {
         // The others take over the share of a thread that cannot start.
@@ -40,7 +44,7 @@ mod tests {
     #[test]
     fn results_come_in_order_on_any_number_of_threads() {
         for (count, threads) in [(0, 4), (1, 0), (500, 3)] {
-            assert!(in_parallel(count, threads, |_, number| number).into_iter().eq(0..count));
+            assert!(in_parallel(count, threads, |_: &mut (), number| number).into_iter().eq(0..count));
         }
     }
 }
