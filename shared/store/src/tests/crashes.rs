@@ -96,6 +96,26 @@ fn a_log_is_spared_its_rehearsal_only_if_sled_keeps_all_its_commits() {
 }
 
 #[test]
+fn damage_in_an_early_segment_calls_for_a_rehearsal() {
+    let (series, open) = (solved(30_000), tempfile::tempdir().unwrap());
+    let (store, from) = (Store::open(&open).unwrap(), open.path().join(DATABASE_FOLDER));
+    for first in (0..30_000).step_by(2500) {
+        insert(&store, &series, first..first + 2500);
+        store.flush().unwrap();
+    }
+    let (commits, copy) = (seal::Seal::checked(open.path(), &from).unwrap().commits, tempfile::tempdir().unwrap());
+    let (mut bytes, log_file) = (fs::read(from.join(LOG_FILE)).unwrap(), copy.path().join(LOG_FILE));
+    fs::write(&log_file, &bytes).unwrap();
+    assert!(replay::keeps(copy.path(), commits));
+
+    let segments = log::segments(&fs::File::open(&log_file).unwrap()).unwrap();
+    let earliest = segments.iter().min_by_key(|segment| segment.start).unwrap();
+    bytes[earliest.offset as usize + log::SEGMENT_HEADER_BYTES] ^= 1;
+    fs::write(&log_file, &bytes).unwrap();
+    assert!(!replay::keeps(copy.path(), commits));
+}
+
+#[test]
 fn a_decided_removal_is_finished_by_whoever_comes_next() {
     let series = solved(300);
     let big =
